@@ -1,0 +1,162 @@
+#pragma once
+
+#include <molasses/atom/angular_momentum.hpp>
+#include <molasses/atom/levels.hpp>
+#include <molasses/atom/light_shift.hpp>
+#include <molasses/atom/species.hpp>
+#include <molasses/core/record.hpp>
+
+#include <optional>
+
+namespace molasses {
+
+template <int TwiceF> struct spin_tag {};
+
+/// An angular momentum: `spin<2>`, or `spin<1, 2>` for one half.
+template <int Numerator, int Denominator = 1>
+    requires(Numerator >= 0 && (Denominator == 1 || Denominator == 2))
+inline constexpr spin_tag<2 * Numerator / Denominator> spin{};
+
+/// A cooling line given by hand.
+struct transition_data {
+    units::mass mass{};
+    units::length wavelength{};
+    units::frequency linewidth{};
+    double g_ground = 0; ///< Lande factors
+    double g_excited = 0;
+};
+
+enum class d_line { d1, d2 };
+
+/// The closed F -> F+1 transition, with the excited states kept. A perfect repumper is taken for granted.
+template <int TwiceF> class closed_transition {
+public:
+    static constexpr std::size_t ground_states = TwiceF + 1;
+    static constexpr std::size_t excited_states = TwiceF + 3;
+    static constexpr std::size_t band = 2;
+    static constexpr auto dipole = [] {
+        std::array<dipole_element, 3 * ground_states> elements{};
+        for (std::size_t g = 0; g < ground_states; ++g) {
+            for (std::size_t c = 0; c < 3; ++c) {
+                const int twice_m = 2 * static_cast<int>(g) - TwiceF;
+                const int twice_q = 2 * static_cast<int>(c) - 2;
+                elements[3 * g + c] = {g, g + c, c, detail::clebsch_gordan(TwiceF, twice_m, 2, twice_q, TwiceF + 2)};
+            }
+        }
+        return elements;
+    }();
+
+    /// The cycling transition of an alkali's D2 line, from F = I + 1/2.
+    explicit closed_transition(const alkali<TwiceF - 1>& atom) : closed_transition({}, cycling_line(atom)) {
+        species_ = atom;
+    }
+
+    closed_transition(spin_tag<TwiceF> /*ground*/, const transition_data& line) : line_(line) {
+        detail::require_positive("atom.mass", line.mass);
+        detail::require_positive("atom.wavelength", line.wavelength);
+        detail::require_positive("atom.linewidth", line.linewidth);
+        detail::require_finite("atom.g_ground", line.g_ground);
+        detail::require_finite("atom.g_excited", line.g_excited);
+    }
+
+    [[nodiscard]] units::mass mass() const { return line_.mass; }
+    [[nodiscard]] units::length wavelength() const { return line_.wavelength; }
+    [[nodiscard]] units::frequency linewidth() const { return line_.linewidth; }
+    [[nodiscard]] units::intensity saturation_intensity() const { return scales().intensity; }
+    [[nodiscard]] atomic_scales scales() const { return {line_.mass, line_.wavelength, line_.linewidth}; }
+
+    /// g F.B for each level, with B in hbar Gamma / muB.
+    [[nodiscard]] level_shift zeeman_shift(const vec3<double>& field) const {
+        return {.ground_matrix = spin_along(TwiceF, line_.g_ground, field),
+                .excited_matrix = spin_along(TwiceF + 2, line_.g_excited, field)};
+    }
+
+    /// F -> F' = F on the D1 line, or the cooling transition on D2: where a trap's detuning counts from.
+    [[nodiscard]] units::frequency line_frequency(d_line line) const {
+        const alkali_data& atom = species();
+        return line == d_line::d1 ? hyperfine_line(atom, atom.d1, TwiceF) : hyperfine_line(atom, atom.d2, TwiceF + 2);
+    }
+
+    /// The shift by one beam of trap light: scalar, vector and tensor.
+    [[nodiscard]] level_shift light_shift(const trap_light& light, bool with_excited) const {
+        const alkali_data& atom = species();
+        const auto of_level = [&](const fine_level& level, int twice_f, const auto& partners) {
+            Eigen::MatrixXcd matrix = detail::hyperfine_light_shift(atom, TwiceF - 1, level, twice_f, partners, light);
+            matrix *= 1 / scales().energy.si();
+            return matrix;
+        };
+        level_shift shift{.ground_matrix = of_level(atom.ground, TwiceF, detail::partners_of_ground(atom))};
+        shift.ground = detail::remove_scalar(shift.ground_matrix);
+        if (with_excited) {
+            if (atom.from_d2.empty()) {
+                throw bad_input(detail::text("the excited level's trap shift is unknown for ", atom.name,
+                                             ": give its lines in from_d2, or leave the level unshifted"));
+            }
+            shift.excited_matrix = of_level(atom.d2.upper, TwiceF + 2, detail::partners_of_d2(atom));
+            shift.excited = detail::remove_scalar(shift.excited_matrix);
+        }
+        return shift;
+    }
+
+    void describe(record& out) const {
+        out.add("atom", species_ ? species_->name : "custom");
+        out.add("atom.levels", detail::text("closed, F = ", TwiceF / 2.0));
+        out.add("atom.mass", line_.mass);
+        out.add("atom.wavelength", line_.wavelength);
+        out.add("atom.linewidth", line_.linewidth);
+        out.add("atom.g_ground", line_.g_ground);
+        out.add("atom.g_excited", line_.g_excited);
+    }
+
+private:
+    [[nodiscard]] const alkali_data& species() const {
+        if (!species_) {
+            throw bad_input("this atom has no species data to compute a trap's shifts from: "
+                            "build it from a species, or use ideal_well");
+        }
+        return *species_;
+    }
+
+    static units::frequency hyperfine_line(const alkali_data& atom, const resonance_line& line, int twice_upper) {
+        return line.frequency + detail::hyperfine_shift(line.upper, TwiceF - 1, twice_upper) -
+               detail::hyperfine_shift(atom.ground, TwiceF - 1, TwiceF);
+    }
+
+    static transition_data cycling_line(const alkali_data& atom) {
+        return {.mass = atom.mass,
+                .wavelength = detail::wavelength_of(hyperfine_line(atom, atom.d2, TwiceF + 2)),
+                .linewidth = units::rad_per_s / atom.d2.lifetime.si(),
+                .g_ground = detail::lande_factor(atom.ground, atom.g_i, TwiceF - 1, TwiceF),
+                .g_excited = detail::lande_factor(atom.d2.upper, atom.g_i, TwiceF - 1, TwiceF + 2)};
+    }
+
+    static Eigen::MatrixXcd spin_along(int twice_f, double g, const vec3<double>& field) {
+        Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Zero(twice_f + 1, twice_f + 1);
+        for (int i = 0; i <= twice_f; ++i) {
+            matrix(i, i) = g * (i - twice_f / 2.0) * field[2];
+            if (i > 0) {
+                matrix(i - 1, i) = g / 2 * std::sqrt(i * (twice_f + 1 - i)) * std::complex(field[0], field[1]);
+                matrix(i, i - 1) = std::conj(matrix(i - 1, i));
+            }
+        }
+        return matrix;
+    }
+
+    transition_data line_;
+    std::optional<alkali_data> species_;
+};
+
+template <int TwiceI> closed_transition(const alkali<TwiceI>&) -> closed_transition<TwiceI + 1>;
+
+/// A textbook atom: rubidium's D2 line with any F, and a mass in hbar k^2 / Gamma (804.38 for Rb87).
+template <int TwiceF>
+[[nodiscard]] closed_transition<TwiceF> model_atom(spin_tag<TwiceF> ground, double mass, double g_ground = 0,
+                                                   double g_excited = 0) {
+    detail::require_positive("atom.mass", mass);
+    const closed_transition rubidium{species::rb87};
+    return {ground,
+            {mass / rubidium.scales().mass * rubidium.mass(), rubidium.wavelength(), rubidium.linewidth(), g_ground,
+             g_excited}};
+}
+
+} // namespace molasses

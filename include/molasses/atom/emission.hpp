@@ -1,0 +1,74 @@
+#pragma once
+
+// Where spontaneous photons go (Appendix A of Shotter, arXiv:1011.5426).
+//
+// A photon of direction kappa and polarization u is the channel u.D^-, where D^- = sum_q e_q D^-_q is the
+// lowering part of the dipole, and its odds per solid angle are (3 / 8 pi) |u.D^- psi|^2. The two
+// polarizations sum to the projector 1 - kappa kappa. Over the sphere <kappa_i kappa_j> = delta_ij / 3 and
+// <kappa_i kappa_j kappa_k kappa_l> = (delta_ij delta_kl + delta_ik delta_jl + delta_il delta_jk) / 15, so
+//
+//     <kappa_i kappa_j> = (2 delta_ij tr C - Re C_ij) / 5,    C_ij = <D^+_i D^-_j>.
+
+#include <molasses/atom/spinor.hpp>
+
+#include <complex>
+
+namespace molasses {
+
+/// Re C_ij, from the three states that `lowered` gives.
+template <number Real, std::size_t Size>
+vec3<vec3<Real>> dipole_moments(const vec3<std::array<amplitude<Real>, Size>>& by_polarization) {
+    vec3<vec3<Real>> c{};
+    MOLASSES_UNROLL
+    for (std::size_t g = 0; g < Size; ++g) {
+        const auto d = to_cartesian<Real>({by_polarization[0][g], by_polarization[1][g], by_polarization[2][g]});
+        MOLASSES_UNROLL
+        for (std::size_t n = 0; n < 9; ++n) {
+            const std::size_t i = n / 3;
+            const std::size_t j = n % 3;
+            c[i][j] = j < i ? c[j][i] : c[i][j] + d[i].re * d[j].re + d[i].im * d[j].im;
+        }
+    }
+    return c;
+}
+
+/// The rate at which emission adds to <p_i p_j>, in (hbar k)^2 Gamma: the paper's sum over its tensor eta.
+template <number Real> vec3<vec3<Real>> recoil_covariance(const vec3<vec3<Real>>& c) {
+    const Real isotropic = as<Real>(0.4) * (c[0][0] + c[1][1] + c[2][2]);
+    vec3<vec3<Real>> result{};
+    MOLASSES_UNROLL
+    for (std::size_t n = 0; n < 9; ++n) {
+        result[n / 3][n % 3] = (n / 3 == n % 3 ? isotropic : as<Real>(0)) - as<Real>(0.2) * c[n / 3][n % 3];
+    }
+    return result;
+}
+
+namespace detail {
+
+inline vec3<std::complex<double>> spherical_unit_vector(int q) {
+    vec3<amplitude<double>> components{};
+    components.at(static_cast<std::size_t>(q) + 1).re = 1;
+    const auto e = to_cartesian(components);
+    return {to_std(e[0]), to_std(e[1]), to_std(e[2])};
+}
+
+} // namespace detail
+
+/// The paper's f: the weight of <D^+_q' D^-_q> in the odds, per solid angle, of a photon with real polarization u.
+inline std::complex<double> emission_pattern(int q, int q_prime, const vec3<double>& u) {
+    const auto along_u = [&](int component) {
+        const auto e = detail::spherical_unit_vector(component);
+        return u[0] * e[0] + u[1] * e[1] + u[2] * e[2];
+    };
+    return 3 / (8 * std::numbers::pi) * along_u(q) * std::conj(along_u(q_prime));
+}
+
+/// The paper's eta: the moment <kappa_i kappa_j> of `emission_pattern`, over both polarizations.
+inline std::complex<double> recoil_tensor(int q, int q_prime, std::size_t i, std::size_t j) {
+    const auto a = detail::spherical_unit_vector(q);
+    const auto b = detail::spherical_unit_vector(q_prime);
+    const double isotropic = q == q_prime && i == j ? 0.4 : 0;
+    return isotropic - 0.1 * (a.at(i) * std::conj(b.at(j)) + a.at(j) * std::conj(b.at(i)));
+}
+
+} // namespace molasses

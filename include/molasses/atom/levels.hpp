@@ -1,0 +1,74 @@
+#pragma once
+
+#include <molasses/core/complex.hpp>
+#include <molasses/core/units.hpp>
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <cstddef>
+#include <numbers>
+
+namespace molasses {
+
+/// The units inside the kernels, where hbar = Gamma = k = 1 for the cooling line.
+struct atomic_scales {
+    units::length length;                 ///< 1 / k
+    units::duration time;                 ///< 1 / Gamma
+    units::frequency frequency;           ///< Gamma
+    units::energy energy;                 ///< hbar Gamma
+    units::speed speed;                   ///< Gamma / k
+    units::intensity intensity;           ///< saturation intensity of the stretched transition
+    units::magnetic_field magnetic_field; ///< hbar Gamma / muB
+    double mass;                          ///< the atom's, in hbar k^2 / Gamma
+
+    atomic_scales(units::mass atom, units::length wavelength, units::frequency linewidth)
+        : length(wavelength / (2 * std::numbers::pi)), time(units::duration::from_si(1 / linewidth.si())),
+          frequency(linewidth), energy(units::hbar * linewidth), speed(units::speed::from_si(length.si() / time.si())),
+          intensity(units::intensity::from_si(energy.si() * units::si::speed_of_light /
+                                              (12 * std::numbers::pi * length.si() * length.si() * length.si()))),
+          magnetic_field(units::magnetic_field::from_si(energy.si() / units::si::bohr_magneton)),
+          mass(atom.si() * speed.si() * speed.si() / energy.si()) {}
+};
+
+/// One element <excited|D_q|ground> of the raising operator. The squares that leave an excited state sum to 1.
+struct dipole_element {
+    std::size_t ground = 0;
+    std::size_t excited = 0;
+    std::size_t component = 0; ///< q + 1, where q = -1, 0, 1 is the change of m along z
+    double strength = 0;
+};
+
+/// An energy shift of the two levels, in hbar Gamma: a scalar part, and matrices for what differs
+/// between sublevels. An empty matrix is zero. A matrix may couple m to m +- 1 and m +- 2.
+struct level_shift {
+    double ground = 0;
+    double excited = 0;
+    Eigen::MatrixXcd ground_matrix{};
+    Eigen::MatrixXcd excited_matrix{};
+};
+
+/// Which states there are and how light couples them. Sublevels are ordered by m, and `band` is the
+/// largest gap in index between two whose m differ by 2 or less. Every excited state decays at Gamma.
+template <class T>
+concept level_structure = requires(const T atom, vec3<double> field) {
+    { T::ground_states } -> std::convertible_to<std::size_t>;
+    { T::excited_states } -> std::convertible_to<std::size_t>;
+    { T::band } -> std::convertible_to<std::size_t>;
+    { T::dipole[0] } -> std::convertible_to<dipole_element>;
+    { atom.scales() } -> std::convertible_to<atomic_scales>;
+    { atom.zeeman_shift(field) } -> std::same_as<level_shift>;
+};
+
+/// Components along e_-1, e_0, e_+1 of a Cartesian vector, with e_+-1 = -+(x +- iy) / sqrt 2.
+template <number Real> vec3<amplitude<Real>> to_spherical(const vec3<amplitude<Real>>& v) {
+    const Real root_half = as<Real>(std::numbers::sqrt2 / 2);
+    return {root_half * (v[0] + times_i(v[1])), v[2], root_half * (times_i(v[1]) - v[0])};
+}
+
+template <number Real> vec3<amplitude<Real>> to_cartesian(const vec3<amplitude<Real>>& v) {
+    const Real root_half = as<Real>(std::numbers::sqrt2 / 2);
+    return {root_half * (v[0] - v[2]), -root_half * times_i(v[0] + v[2]), v[1]};
+}
+
+} // namespace molasses

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <molasses/core/number.hpp>
+
+#include <Random123/threefry.h>
+
+#include <array>
+#include <cstdint>
+
+namespace molasses {
+
+/// Names one stream of random numbers. Any two names give independent streams.
+class stream_id {
+public:
+    explicit stream_id(std::uint64_t seed) : bits_{{seed, 0}} { *this = child(0); }
+
+    /// One of the 2^64 streams that descend from this one.
+    [[nodiscard]] stream_id child(std::uint64_t index) const {
+        stream_id result = *this;
+        const threefry2x64_ctr_t counter{{index, 0}};
+        result.bits_ = threefry2x64(counter, bits_);
+        return result;
+    }
+    [[nodiscard]] std::array<std::uint64_t, 2> bits() const { return {bits_.v[0], bits_.v[1]}; }
+    /// A number in [0, 1) that belongs to this name.
+    [[nodiscard]] double uniform() const { return static_cast<double>(bits_.v[0] >> 11U) * 0x1p-53; }
+
+private:
+    threefry2x64_ctr_t bits_;
+};
+
+/// Hands out a stream's children in turn.
+class stream_source {
+public:
+    explicit stream_source(stream_id parent) : parent_(parent) {}
+
+    stream_id next() { return parent_.child(count_++); }
+    double uniform() { return next().uniform(); }
+    /// One of 0 to size - 1.
+    std::size_t below(std::size_t size) { return static_cast<std::size_t>(uniform() * static_cast<double>(size)); }
+
+private:
+    stream_id parent_;
+    std::uint64_t count_ = 0;
+};
+
+namespace detail {
+
+/// Threefry4x32-12 with a zero key (Salmon et al., SC11). Random123 has it for scalars only; a test compares the two.
+template <class Word> std::array<Word, 4> threefry(std::array<Word, 4> x) {
+    constexpr std::array<std::array<int, 2>, 8> rotations{{{R_32x4_0_0, R_32x4_0_1},
+                                                           {R_32x4_1_0, R_32x4_1_1},
+                                                           {R_32x4_2_0, R_32x4_2_1},
+                                                           {R_32x4_3_0, R_32x4_3_1},
+                                                           {R_32x4_4_0, R_32x4_4_1},
+                                                           {R_32x4_5_0, R_32x4_5_1},
+                                                           {R_32x4_6_0, R_32x4_6_1},
+                                                           {R_32x4_7_0, R_32x4_7_1}}};
+    const auto mix = [](Word& a, Word& b, int bits) {
+        a = a + b;
+        b = ((b << bits) | (b >> (32 - bits))) ^ a;
+    };
+    MOLASSES_UNROLL
+    for (std::uint32_t round = 0; round < 12; ++round) {
+        const bool even = round % 2 == 0;
+        mix(x[0], x[even ? 1 : 3], rotations[round % 8][0]);
+        mix(x[2], x[even ? 3 : 1], rotations[round % 8][1]);
+        if (round % 4 == 3) {
+            const std::uint32_t injection = round / 4 + 1;
+            x[4 - injection] = x[4 - injection] + Word(std::uint32_t{SKEIN_KS_PARITY32});
+            x[3] = x[3] + Word(injection);
+        }
+    }
+    return x;
+}
+
+} // namespace detail
+
+/// One counter-based stream in each lane, so a trajectory's noise does not depend on its lane or thread.
+/// A stream is 2^32 draws long.
+template <number Real> struct random_stream {
+    std::array<word_of<Real>, 4> counter{};
+
+    void seed(stream_id id)
+        requires(lanes_of<Real> == 1)
+    {
+        counter = std::bit_cast<std::array<std::uint32_t, 4>>(id.bits());
+    }
+
+    /// Four independent numbers in (0, 1]. They are spaced 5e-10 apart near 0, so small odds can be tested.
+    std::array<Real, 4> uniform() {
+        counter[0] = counter[0] + word_of<Real>(1U);
+        const auto bits = detail::threefry(counter);
+        std::array<Real, 4> result{};
+        MOLASSES_UNROLL
+        for (std::size_t i = 0; i < 4; ++i) {
+            result[i] = detail::number_traits<Real>::to_real(bits[i] >> 1) * as<Real>(0x1p-31) + as<Real>(0x1p-32);
+        }
+        return result;
+    }
+};
+
+/// Turns a uniform number into noise of mean 0 and variance 1. A diffusion sums hundreds of such
+/// increments in one oscillation, so their shape is lost and they need not be Gaussian.
+template <number Real> Real unit_noise(Real uniform) {
+    return uniform * as<Real>(2 * std::numbers::sqrt3) - as<Real>(std::numbers::sqrt3);
+}
+
+} // namespace molasses

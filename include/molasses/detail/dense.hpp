@@ -1,0 +1,73 @@
+#pragma once
+
+// An apparatus's internal Hamiltonian as dense matrices, for the solvers that do not sample.
+// Ground sublevels come first, then excited ones.
+
+#include <molasses/atom/levels.hpp>
+
+#include <Eigen/Core>
+
+namespace molasses::detail {
+
+template <class Levels> inline constexpr auto ground_size = static_cast<Eigen::Index>(Levels::ground_states);
+template <class Levels> inline constexpr auto excited_size = static_cast<Eigen::Index>(Levels::excited_states);
+template <class Levels> inline constexpr Eigen::Index state_size = ground_size<Levels> + excited_size<Levels>;
+
+/// v.D^+, for a Cartesian vector v.
+template <class Levels> Eigen::MatrixXcd dense_raising(const vec3<amplitude<double>>& v) {
+    const auto spherical = to_spherical(v);
+    Eigen::MatrixXcd matrix = Eigen::MatrixXcd::Zero(state_size<Levels>, state_size<Levels>);
+    for (const dipole_element& d : Levels::dipole) {
+        matrix(ground_size<Levels> + static_cast<Eigen::Index>(d.excited), static_cast<Eigen::Index>(d.ground)) =
+            d.strength * to_std(spherical[d.component]);
+    }
+    return matrix;
+}
+
+/// -(Omega.D^+ + h.c.) / 2
+template <class Levels> Eigen::MatrixXcd dense_coupling(const vec3<amplitude<double>>& rabi) {
+    const Eigen::MatrixXcd raising = dense_raising<Levels>(rabi);
+    return -0.5 * (raising + raising.adjoint());
+}
+
+template <class Levels> void add_shift(Eigen::MatrixXcd& sum, double factor, const level_shift& shift) {
+    constexpr Eigen::Index g = ground_size<Levels>;
+    constexpr Eigen::Index e = excited_size<Levels>;
+    sum.diagonal().head(g).array() += factor * shift.ground;
+    sum.diagonal().tail(e).array() += factor * shift.excited;
+    if (shift.ground_matrix.size() > 0) {
+        sum.topLeftCorner(g, g) += factor * shift.ground_matrix;
+    }
+    if (shift.excited_matrix.size() > 0) {
+        sum.bottomRightCorner(e, e) += factor * shift.excited_matrix;
+    }
+}
+
+/// Trap, detuning, cooling light and magnetic field at (r, t), in the laser's rotating frame.
+template <class Apparatus> Eigen::MatrixXcd dense_hamiltonian(const Apparatus& setup, const vec3<double>& r, double t) {
+    using levels = typename Apparatus::levels;
+    Eigen::MatrixXcd h = dense_coupling<levels>(setup.light().field(r, t).rabi);
+    add_shift<levels>(h, 1, {.excited = -setup.detuning()});
+    add_shift<levels>(h, 1, setup.zeeman_shift());
+    const auto profiles = setup.trap().profiles(r);
+    const auto& shifts = setup.trap().shifts();
+    for (std::size_t j = 0; j != profiles.size(); ++j) {
+        add_shift<levels>(h, profiles[j].value, shifts[j]);
+    }
+    return h;
+}
+
+/// The derivative of `dense_hamiltonian` along one axis.
+template <class Apparatus>
+Eigen::MatrixXcd dense_gradient(const Apparatus& setup, const vec3<double>& r, double t, std::size_t axis) {
+    using levels = typename Apparatus::levels;
+    Eigen::MatrixXcd h = dense_coupling<levels>(setup.light().field(r, t).gradient.at(axis));
+    const auto profiles = setup.trap().profiles(r);
+    const auto& shifts = setup.trap().shifts();
+    for (std::size_t j = 0; j != profiles.size(); ++j) {
+        add_shift<levels>(h, profiles[j].gradient.at(axis), shifts[j]);
+    }
+    return h;
+}
+
+} // namespace molasses::detail

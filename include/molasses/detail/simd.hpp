@@ -1,0 +1,106 @@
+#pragma once
+
+// The one header that knows xsimd. It gives double, float and a batch of floats the same few operations.
+
+#include <xsimd/xsimd.hpp>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+
+// The step is one straight line of code: loops over sublevels unroll, and all that it calls is inlined.
+#if defined(__GNUC__)
+#define MOLASSES_UNROLL _Pragma("GCC unroll 512")
+#define MOLASSES_KERNEL [[gnu::flatten, gnu::noinline]]
+#else
+#define MOLASSES_UNROLL
+#define MOLASSES_KERNEL
+#endif
+
+namespace molasses::detail {
+
+template <class Real> struct number_traits;
+
+template <std::floating_point Real> struct number_traits<Real> {
+    using scalar = Real;
+    using word = std::uint32_t;
+    static constexpr std::size_t lanes = 1;
+
+    static Real to_real(word bits) { return static_cast<Real>(static_cast<std::int32_t>(bits)); }
+    static Real load(const scalar* from) { return *from; }
+};
+
+#if defined(XSIMD_NO_SUPPORTED_ARCHITECTURE) || defined(MOLASSES_NO_SIMD)
+using widest = float;
+#else
+using widest = xsimd::batch<float>;
+
+template <> struct number_traits<widest> {
+    using scalar = float;
+    using word = xsimd::batch<std::uint32_t>;
+    static constexpr std::size_t lanes = widest::size;
+
+    static widest to_real(word bits) { return xsimd::to_float(std::bit_cast<xsimd::batch<std::int32_t>>(bits)); }
+    static widest load(const scalar* from) { return widest::load_unaligned(from); }
+};
+#endif
+
+template <class Real>
+concept batch = !std::floating_point<Real> && std::same_as<Real, widest>;
+
+} // namespace molasses::detail
+
+/// Functions of a `number`. Call them qualified: xsimd has others of the same names.
+namespace molasses::math {
+
+template <class Real> Real select(bool condition, Real yes, Real no) {
+    return condition ? yes : no;
+}
+template <detail::batch Real> Real select(typename Real::batch_bool_type condition, Real yes, Real no) {
+    return xsimd::select(condition, yes, no);
+}
+
+/// True if the condition holds in at least one lane.
+template <class Mask> bool any(Mask condition) {
+    if constexpr (std::same_as<Mask, bool>) {
+        return condition;
+    } else {
+        return xsimd::any(condition);
+    }
+}
+
+// For a batch, argument-dependent lookup finds xsimd's overload.
+template <class Real> Real sqrt(Real x) {
+    using std::sqrt;
+    return sqrt(x);
+}
+template <class Real> Real abs(Real x) {
+    using std::abs;
+    return abs(x);
+}
+template <class Real> Real round(Real x) {
+    using std::nearbyint;
+    return nearbyint(x);
+}
+template <class Real> Real exp(Real x) {
+    using std::exp;
+    return exp(x);
+}
+template <class Real> Real log(Real x) {
+    using std::log;
+    return log(x);
+}
+template <class Real> Real min(Real a, Real b) {
+    using std::min;
+    return min(a, b);
+}
+template <class Real> Real max(Real a, Real b) {
+    using std::max;
+    return max(a, b);
+}
+
+} // namespace molasses::math

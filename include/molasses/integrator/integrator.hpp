@@ -1,0 +1,64 @@
+#pragma once
+
+#include <molasses/core/number.hpp>
+#include <molasses/core/record.hpp>
+
+#include <algorithm>
+#include <optional>
+
+namespace molasses {
+
+/// Position and momentum, in 1 / k and hbar k.
+template <number Real> struct motion {
+    vec3<Real> r{};
+    vec3<Real> p{};
+};
+
+/// What an integrator asks of the internal state: to advance by `length`, with the atom at one place.
+struct internal_step {
+    double length = 0;
+    double centre = 0; ///< the time since the start of the integrator's step
+    /// A Cayley step stands for the time dt |sigma|^2, not dt. If this is set, later steps make up the rest.
+    bool keep_time = true;
+};
+
+/// What an internal step does to the motion.
+template <number Real> struct push {
+    vec3<Real> force{}; ///< the mean over the step
+    vec3<Real> kick{};  ///< a jump in momentum
+    vec3<Real> shift{}; ///< a jump in position
+};
+
+/// The fastest rates in an apparatus, in Gamma. They limit the step.
+struct time_scales {
+    double optical = 0; ///< detuning, Rabi frequency and linewidth together, anywhere on the way to a hop
+    double slow = 0;    ///< trap oscillation, precession of the ground level, or change of the light
+};
+
+namespace detail {
+
+/// Stands for what an integrator drives: `advance(r, step)` moves the internal state and returns its push.
+struct example_system {
+    double inverse_mass = 1;
+    static push<double> advance(const vec3<double>& /*r*/, const internal_step& /*step*/) { return {}; }
+};
+
+/// The step that was asked for, if it is no longer than `limit`, or else `usual`.
+inline double checked_step(std::string_view name, std::optional<double> asked, double usual, double limit) {
+    if (asked) {
+        require(is_finite(*asked) && *asked >= 1e-3 * usual && *asked <= limit, name, text(*asked, " / Gamma"),
+                text("from ", 1e-3 * usual, " to ", limit, " / Gamma for this detuning, intensity and trap"));
+    }
+    return asked.value_or(usual);
+}
+
+} // namespace detail
+
+/// How one step is taken. `step_length` is in 1 / Gamma, and `advance` is a template over `number`.
+template <class T>
+concept integrator = requires(const T method, time_scales scales, motion<double> atom, detail::example_system system) {
+    { method.step_length(scales) } -> std::convertible_to<double>;
+    method.advance(atom, system, 1.0);
+};
+
+} // namespace molasses

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <molasses/integrator/integrator.hpp>
+
+namespace molasses {
+
+/// The default: half a drift, one Cayley step with its push, half a drift. It is symplectic, so the step
+/// itself does not heat, and it evaluates the fields once.
+struct leapfrog {
+    std::optional<double> step{}; ///< in 1 / Gamma; chosen from the apparatus if left out
+
+    [[nodiscard]] double step_length(const time_scales& scales) const {
+        const double usual = 1 / std::max({1.0, scales.optical / 4, scales.slow / 0.1});
+        return detail::checked_step("leapfrog.step", step, usual, 2 * usual);
+    }
+
+    template <number Real, class System> static void advance(motion<Real>& atom, System& system, double h) {
+        const Real drift = as<Real>(h / 2 * system.inverse_mass);
+        MOLASSES_UNROLL
+        for (std::size_t a = 0; a < 3; ++a) {
+            atom.r[a] += drift * atom.p[a];
+        }
+        const push<Real> pushed = system.advance(atom.r, {.length = h, .centre = h / 2});
+        MOLASSES_UNROLL
+        for (std::size_t a = 0; a < 3; ++a) {
+            atom.p[a] += as<Real>(h) * pushed.force[a] + pushed.kick[a];
+            atom.r[a] += drift * atom.p[a] + pushed.shift[a];
+        }
+    }
+
+    static void describe(record& out) { out.add("integrator", "leapfrog"); }
+};
+
+} // namespace molasses

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <molasses/light/beam_pair.hpp>
+
+namespace molasses {
+
+namespace detail {
+
+struct alternating_model {
+    light_summary facts;
+    beam_pair pair;
+    vec3<double> phases;
+
+    [[nodiscard]] light_summary summary() const { return facts; }
+
+    template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {
+        const Real zero = as<Real>(0);
+        const Real one = as<Real>(1);
+        const Real x_on = math::select(time < as<Real>(facts.period / 3), one, zero);
+        const Real z_on = math::select(time < as<Real>(2 * facts.period / 3), zero, one);
+        const vec3<Real> on{x_on, one - x_on - z_on, z_on};
+
+        Real u = zero;
+        MOLASSES_UNROLL
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+            u += on[axis] * (r[axis] + as<Real>(phases[axis]));
+        }
+        const auto lit = pair.at(u);
+        field_sample<Real> sample;
+        MOLASSES_UNROLL
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+            lit.add_to(sample, axis, [&](amplitude<Real> a) { return on[axis] * a; });
+        }
+        return sample;
+    }
+};
+
+} // namespace detail
+
+/// A pair of beams along x, then y, then z, each for one flash.
+struct alternating_1d {
+    units::frequency detuning{};
+    units::intensity intensity{}; ///< per beam
+    units::duration flash{};      ///< a third of the cycle
+    pair_polarization polarization = pair_polarization::sigma_plus_minus;
+    vec3<double> phases{}; ///< of the three pairs at the site's centre, in radians
+    molasses::detuning_from detuning_from = molasses::detuning_from::free_atom;
+
+    [[nodiscard]] detail::alternating_model bind(const atomic_scales& scales) const {
+        const detail::beam_strength beam("alternating_1d", detuning, intensity, scales);
+        detail::require_between("alternating_1d.flash", flash, scales.time, 1e6 * scales.time);
+        const double period = 3 * (flash / scales.time);
+        const auto phase = [&](std::size_t a) { return detail::checked_phase("alternating_1d.phases", phases[a]); };
+        return {{beam.detuning, detuning_from, period, 6 * std::numbers::pi / period, true},
+                {polarization, beam.saturation},
+                {phase(0), phase(1), phase(2)}};
+    }
+
+    void describe(record& out) const {
+        detail::describe_light(out, "alternating 1D", detuning, intensity, detuning_from);
+        out.add("light.flash", flash);
+        out.add("light.polarization", detail::name_of(polarization));
+        out.add("light.phases", detail::list(phases));
+    }
+};
+
+} // namespace molasses

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <molasses/atom/levels.hpp>
+#include <molasses/core/record.hpp>
+
+namespace molasses {
+
+/// Where the cooling light's detuning counts from.
+enum class detuning_from {
+    free_atom, ///< the line of an atom outside the trap
+    site       ///< the line as the trap shifts it at the site's centre
+};
+
+/// The field as a Rabi frequency on the stretched transition, in Gamma. One beam gives
+/// sqrt(s / 2) polarization exp(i k.r), with s = I / Isat, and H = -(Omega.D^+ + h.c.) / 2.
+template <number Real> struct field_sample {
+    vec3<amplitude<Real>> rabi{};           ///< Cartesian
+    vec3<vec3<amplitude<Real>>> gradient{}; ///< [axis][component]
+};
+
+/// What does not depend on place or time, in kernel units.
+struct light_summary {
+    double detuning = 0; ///< laser minus atom
+    detuning_from reference = detuning_from::free_atom;
+    double period = 0;                    ///< after which the field repeats; 0 if it is steady
+    double bandwidth = 0;                 ///< the fastest angular frequency at which the field changes
+    bool repeats_each_wavelength = false; ///< along all of x, y and z
+};
+
+/// A field in kernel units. `field(r, t)` is a template over `number`, and gets t within one period.
+template <class T>
+concept light_model = requires(const T light, vec3<double> r, double t) {
+    { light.summary() } -> std::convertible_to<light_summary>;
+    { light.field(r, t) } -> std::same_as<field_sample<double>>;
+};
+
+/// A light field: a model, or a description in laboratory units that `bind` turns into one.
+template <class T>
+concept light_field = light_model<T> || requires(const T light, atomic_scales scales) {
+    { light.bind(scales) } -> light_model;
+};
+
+namespace detail {
+
+/// Checks and converts the two parameters that every light field has.
+struct beam_strength {
+    double detuning;
+    double saturation;
+
+    beam_strength(const std::string& owner, units::frequency lab_detuning, units::intensity lab_intensity,
+                  const atomic_scales& scales)
+        : detuning(lab_detuning / scales.frequency), saturation(lab_intensity / scales.intensity) {
+        require_between(owner + ".detuning", lab_detuning, -1e4 * scales.frequency, 1e4 * scales.frequency);
+        require_between(owner + ".intensity", lab_intensity, units::intensity{}, 1e8 * scales.intensity);
+    }
+};
+
+inline void describe_light(record& out, std::string_view kind, units::frequency detuning, units::intensity intensity,
+                           detuning_from reference) {
+    out.add("light", kind);
+    out.add("light.detuning", detuning);
+    out.add("light.detuning_from", reference == detuning_from::site ? "site" : "free atom");
+    out.add("light.intensity", intensity);
+}
+
+template <std::size_t Size> std::string list(const std::array<double, Size>& values) {
+    std::ostringstream out;
+    out.imbue(std::locale::classic());
+    out.precision(10);
+    for (std::size_t i = 0; i < Size; ++i) {
+        out << (i == 0 ? "" : ", ") << values[i];
+    }
+    return out.str();
+}
+
+} // namespace detail
+} // namespace molasses

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <molasses/light/beam_pair.hpp>
+
+namespace molasses {
+
+namespace detail {
+
+struct one_axis_model {
+    light_summary facts;
+    beam_pair pair;
+    double phase;
+
+    [[nodiscard]] light_summary summary() const { return facts; }
+
+    template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real /*time*/) const {
+        field_sample<Real> sample;
+        pair.at(r[2] + as<Real>(phase)).add_to(sample, 2, [](amplitude<Real> a) { return a; });
+        return sample;
+    }
+};
+
+} // namespace detail
+
+/// One pair of beams along z.
+struct one_axis {
+    units::frequency detuning{};
+    units::intensity intensity{}; ///< per beam
+    pair_polarization polarization = pair_polarization::sigma_plus_minus;
+    double phase = 0; ///< at the site's centre, in radians
+    molasses::detuning_from detuning_from = molasses::detuning_from::free_atom;
+
+    [[nodiscard]] detail::one_axis_model bind(const atomic_scales& scales) const {
+        const detail::beam_strength beam("one_axis", detuning, intensity, scales);
+        return {{.detuning = beam.detuning, .reference = detuning_from, .repeats_each_wavelength = true},
+                {polarization, beam.saturation},
+                detail::checked_phase("one_axis.phase", phase)};
+    }
+
+    void describe(record& out) const {
+        detail::describe_light(out, "one axis", detuning, intensity, detuning_from);
+        out.add("light.polarization", detail::name_of(polarization));
+        out.add("light.phase", phase);
+    }
+};
+
+} // namespace molasses

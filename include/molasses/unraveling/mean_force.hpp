@@ -1,0 +1,92 @@
+#pragma once
+
+#include <molasses/atom/emission.hpp>
+#include <molasses/integrator/cayley.hpp>
+#include <molasses/unraveling/unraveling.hpp>
+
+namespace molasses {
+
+namespace detail {
+
+/// Noise of the given covariance, from three independent numbers of variance 1, by Cholesky's factors.
+/// A recoil covariance is well conditioned: its eigenvalues lie within a factor of two.
+template <number Real> vec3<Real> correlated_noise(const vec3<vec3<Real>>& c, const vec3<Real>& noise) {
+    const Real tiny = as<Real>(1e-30);
+    const Real over_xx = as<Real>(1) / (c[0][0] + tiny);
+    const Real yx = c[1][0] * over_xx;
+    const Real zx = c[2][0] * over_xx;
+    const Real yy = c[1][1] - yx * c[1][0];
+    const Real yz = c[2][1] - zx * c[1][0];
+    const Real zy = yz / (yy + tiny);
+    const Real zz = c[2][2] - zx * c[2][0] - zy * yz;
+    const Real x = math::sqrt(c[0][0]) * noise[0];
+    const Real y = math::sqrt(math::abs(yy)) * noise[1];
+    return {x, yx * x + y, zx * x + zy * y + math::sqrt(math::abs(zz)) * noise[2]};
+}
+
+} // namespace detail
+
+/// The paper's model: a point atom under the mean force of its internal state, quantum jumps by
+/// polarization, and Ito-Langevin noise for the recoil of emission.
+///
+/// It has no shot noise of absorption, so its atoms are several times too cold and live far too long.
+struct mean_force {
+    template <level_structure Levels, number Real> static spinor<Levels, Real> start(const spinor<Levels, Real>& psi) {
+        return psi;
+    }
+
+    template <level_structure Levels, number Real, class Local>
+    static push<Real> advance(spinor<Levels, Real>& psi, const Local& h, const internal_step& step,
+                              emission_log<Real>& log, random_stream<Real>& random) {
+        const auto uniform = random.uniform();
+        const Real dt = log.length(step);
+        const auto sigma = cayley_step(h, dt).midpoint(psi);
+        psi = cayley_step<Local>::end(psi, sigma);
+        if (h.table->splits_excited()) {
+            excited_rotation(h, dt).apply(psi);
+        }
+
+        // One number decides whether there is a photon, and its polarization.
+        const auto down = lowered(sigma);
+        const Real threshold = uniform[0] / dt;
+        const Real excited = population(sigma.excited);
+        const auto jumped = threshold < excited;
+        if (math::any(jumped)) {
+            const Real minus = population(down[0]);
+            const Real plus = population(down[2]);
+            const Real scaled = threshold * (minus + population(down[1]) + plus) / (excited + as<Real>(1e-30));
+            MOLASSES_UNROLL
+            for (std::size_t g = 0; g < Levels::ground_states; ++g) {
+                const auto other = math::select_amplitude(scaled <= minus + plus, down[2][g], down[1][g]);
+                const auto landed = math::select_amplitude(scaled <= minus, down[0][g], other);
+                psi.ground[g] = math::select_amplitude(jumped, landed, psi.ground[g]);
+            }
+            MOLASSES_UNROLL
+            for (auto& element : psi.excited) {
+                element = math::select_amplitude(jumped, amplitude<Real>{}, element);
+            }
+        }
+        psi = as<Real>(1) / math::sqrt(norm(psi)) * psi;
+
+        const Real weight = log.book(step, dt, population(sigma.ground) + excited, dt * excited, jumped);
+        const vec3<Real> force = h.force(sigma);
+        const Real size = math::sqrt(dt);
+        const vec3<Real> noise{size * unit_noise(uniform[1]), size * unit_noise(uniform[2]),
+                               size * unit_noise(uniform[3])};
+        return {.force = {weight * force[0], weight * force[1], weight * force[2]},
+                .kick = detail::correlated_noise(recoil_covariance(dipole_moments(down)), noise)};
+    }
+
+    template <level_structure Levels, number Real>
+    static vec3<Real> packet_energy(const spinor<Levels, Real>& /*psi*/) {
+        return {};
+    }
+
+    static void describe(record& out) {
+        out.add("unraveling", "mean force");
+        out.warnings.emplace_back("The mean-force model omits the shot noise of absorption: real atoms are several "
+                                  "times hotter, and leave far sooner.");
+    }
+};
+
+} // namespace molasses

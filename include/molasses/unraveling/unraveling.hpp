@@ -1,0 +1,57 @@
+#pragma once
+
+#include <molasses/atom/closed_transition.hpp>
+#include <molasses/core/random.hpp>
+#include <molasses/integrator/hamiltonian.hpp>
+#include <molasses/integrator/integrator.hpp>
+
+namespace molasses {
+
+/// The photons of one trajectory, and the clock that times them.
+///
+/// Between jumps the sums of dt |sigma><sigma| over Cayley steps equal the exact integrals over time, for any
+/// dt. So a step stands for the time dt |sigma|^2, and steps that make up for that leave rates unbiased.
+template <number Real> struct emission_log {
+    Real photons = as<Real>(0);      ///< since the start of the tick
+    Real expected = as<Real>(0);     ///< the sum of the odds of a photon: the same mean, with less noise
+    Real since_photon = as<Real>(0); ///< the time since the last one was emitted
+    Real lag = as<Real>(0);          ///< how far the internal state is behind the motion
+
+    /// The length of the next Cayley step.
+    [[nodiscard]] Real length(const internal_step& step) const {
+        return as<Real>(step.length) + math::min(lag, as<Real>(step.length));
+    }
+
+    /// Books a Cayley step of length dt. Returns what turns <sigma|A|sigma> into A's mean over `step`.
+    template <class Mask> Real book(const internal_step& step, Real dt, Real midpoint_norm, Real odds, Mask jumped) {
+        if (step.keep_time) {
+            lag += as<Real>(step.length) - dt * midpoint_norm;
+        }
+        expected += odds;
+        photons += math::select(jumped, as<Real>(1), as<Real>(0));
+        since_photon = math::select(jumped, lag, since_photon + as<Real>(step.length));
+        return step.keep_time ? dt * as<Real>(1 / step.length) : as<Real>(1) / midpoint_norm;
+    }
+};
+
+/// What a trajectory carries, its jumps and its noise. All members are templates over level structure and `number`.
+///
+/// - `start(psi)` gives the internal state, which holds only numbers and words.
+/// - `advance(state, h, step, log, random)` moves it under the `local_hamiltonian` h, books the step in the
+///   `emission_log`, and returns its `push` on the motion. The scalar trap force is not its job.
+/// - `packet_energy(state)` is the energy of each axis beyond the centre's.
+template <class T>
+concept unraveling_model = requires(const T method, spinor<closed_transition<4>, double> psi,
+                                    local_hamiltonian<closed_transition<4>, double, 3> h, emission_log<double> log,
+                                    random_stream<double> random, decltype(method.start(psi)) state) {
+    { method.advance(state, h, internal_step{}, log, random) } -> std::same_as<push<double>>;
+    { method.packet_energy(state) } -> std::same_as<vec3<double>>;
+};
+
+/// An unraveling: a model, or something that `bind` turns into one for a given apparatus.
+template <class T, class Apparatus>
+concept unraveling = unraveling_model<T> || requires(const T method, const Apparatus setup) {
+    { method.bind(setup) } -> unraveling_model;
+};
+
+} // namespace molasses
