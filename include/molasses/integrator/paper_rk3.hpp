@@ -17,9 +17,9 @@ template <number Real> auto heun3() {
     namespace odeint = boost::numeric::odeint;
     using stepper = odeint::explicit_generic_rk<3, 3, state, scalar, state, scalar, odeint::array_algebra>;
     // The types come from the stepper, because they changed from boost::array to std::array in Boost 1.85.
-    typename stepper::coef_a_type a;
-    boost::fusion::at_c<0>(a) = {{as<scalar>(1.0 / 3)}};
-    boost::fusion::at_c<1>(a) = {{0, as<scalar>(2.0 / 3)}};
+    using rows = typename stepper::coef_a_type;
+    const rows a(typename boost::fusion::result_of::value_at_c<rows, 0>::type{{as<scalar>(1.0 / 3)}},
+                 typename boost::fusion::result_of::value_at_c<rows, 1>::type{{0, as<scalar>(2.0 / 3)}});
     return stepper(a, typename stepper::coef_b_type{{0.25, 0, 0.75}},
                    typename stepper::coef_c_type{{0, as<scalar>(1.0 / 3), as<scalar>(2.0 / 3)}});
 }
