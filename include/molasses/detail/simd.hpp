@@ -2,7 +2,16 @@
 
 // The one header that knows xsimd. It gives double, float and a batch of floats the same few operations.
 
+// g++ 12 warns of the undefined vectors that its own AVX-512 intrinsics use on purpose.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+#else
+#include <xsimd/xsimd.hpp>
+#endif
 
 #include <algorithm>
 #include <array>

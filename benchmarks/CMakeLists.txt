@@ -1,0 +1,8 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_custom_target(benchmarks)
+foreach(source IN LISTS sources)
+    cmake_path(GET source STEM name)
+    molasses_program(${name} ${source})
+    target_link_libraries(${name} PRIVATE benchmark::benchmark)
+    add_dependencies(benchmarks ${name})
+endforeach()

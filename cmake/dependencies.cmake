@@ -1,0 +1,45 @@
+include(FetchContent)
+
+# Makes `target` from a header-only library: the system's copy if there is one, or else a pinned download.
+# The libraries' own CMake never runs: Boost's pulls in fifteen others, and Debian's xsimd links a missing target.
+function(molasses_headers name target)
+    cmake_parse_arguments(PARSE_ARGV 2 arg "" "HEADER;URL;INCLUDE" "SUFFIXES")
+    if(TARGET ${target})
+        return()
+    endif()
+    find_path(MOLASSES_${name}_INCLUDE ${arg_HEADER} PATH_SUFFIXES ${arg_SUFFIXES})
+    set(directory ${MOLASSES_${name}_INCLUDE})
+    if(NOT directory)
+        message(STATUS "Fetching ${name}")
+        FetchContent_Declare(${name} URL ${arg_URL} DOWNLOAD_EXTRACT_TIMESTAMP OFF SOURCE_SUBDIR no-cmake-here)
+        FetchContent_MakeAvailable(${name})
+        FetchContent_GetProperties(${name} SOURCE_DIR source)
+        set(directory ${source}/${arg_INCLUDE})
+    endif()
+    add_library(${target} INTERFACE IMPORTED)
+    target_include_directories(${target} INTERFACE ${directory})
+endfunction()
+
+molasses_headers(eigen Eigen3::Eigen HEADER Eigen/Core SUFFIXES eigen3 INCLUDE .
+    URL https://gitlab.com/libeigen/eigen/-/archive/3.4.0/eigen-3.4.0.tar.gz)
+molasses_headers(boost Boost::headers HEADER boost/numeric/odeint.hpp INCLUDE .
+    URL https://archives.boost.io/release/1.83.0/source/boost_1_83_0.tar.bz2)
+molasses_headers(xsimd molasses::xsimd HEADER xsimd/xsimd.hpp INCLUDE include
+    URL https://github.com/xtensor-stack/xsimd/archive/refs/tags/8.1.0.tar.gz)
+molasses_headers(random123 molasses::random123 HEADER Random123/threefry.h INCLUDE include
+    URL https://github.com/DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz)
+molasses_headers(spectra molasses::spectra HEADER Spectra/GenEigsSolver.h INCLUDE include
+    URL https://github.com/yixuan/spectra/archive/refs/tags/v1.0.1.tar.gz)
+
+if(MOLASSES_BUILD_TESTS)
+    molasses_headers(doctest doctest::doctest HEADER doctest/doctest.h INCLUDE .
+        URL https://github.com/doctest/doctest/archive/refs/tags/v2.4.11.tar.gz)
+endif()
+
+if(MOLASSES_BUILD_BENCHMARKS AND NOT TARGET benchmark::benchmark)
+    set(BENCHMARK_ENABLE_TESTING OFF)
+    set(BENCHMARK_ENABLE_INSTALL OFF)
+    FetchContent_Declare(benchmark URL https://github.com/google/benchmark/archive/refs/tags/v1.8.3.tar.gz
+                         DOWNLOAD_EXTRACT_TIMESTAMP OFF FIND_PACKAGE_ARGS)
+    FetchContent_MakeAvailable(benchmark)
+endif()

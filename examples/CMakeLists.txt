@@ -1,0 +1,7 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_custom_target(examples)
+foreach(source IN LISTS sources)
+    cmake_path(GET source STEM name)
+    molasses_program(${name} ${source})
+    add_dependencies(examples ${name})
+endforeach()
