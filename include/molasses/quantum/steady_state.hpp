@@ -1,0 +1,219 @@
+#pragma once
+
+#include <molasses/core/estimate.hpp>
+#include <molasses/core/version.hpp>
+#include <molasses/quantum/fixed_point.hpp>
+#include <molasses/quantum/photon_map.hpp>
+
+#include <optional>
+#include <ostream>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace molasses {
+
+struct steady_state_options {
+    double tolerance = 0.003;         ///< relative, of energy and rate
+    double lifetime_tolerance = 0.05; ///< in decades
+    int max_states = 110;             ///< of motion. Time grows as the cube, and memory as the square.
+};
+
+/// The atoms that are still in the site, once they have settled. Each `error` is the change from the last basis
+/// but one to the last: nothing is sampled.
+struct steady_state_result {
+    estimate energy_uK; ///< kinetic plus the ground level's scalar trap potential, above the bottom
+    estimate scattering_rate_per_s;
+    estimate log10_lifetime_s;         ///< against hops along this axis, to either side
+    bool lifetime_is_bound = false;    ///< the lifetime is too long to resolve, and at least this
+    std::vector<double> populations{}; ///< of the bare well's levels below the lips, from the lowest
+    int states = 0;                    ///< in the last basis
+    bool converged = false;
+    std::string_view version = molasses::version;
+    molasses::record record{};
+
+    [[nodiscard]] double hop_rate_per_s() const { return std::pow(10.0, -log10_lifetime_s.value); }
+    [[nodiscard]] double mean_quanta() const {
+        double sum = 0;
+        for (std::size_t n = 0; n < populations.size(); ++n) {
+            sum += static_cast<double>(n) * populations[n];
+        }
+        return sum;
+    }
+
+    friend std::ostream& operator<<(std::ostream& out, const steady_state_result& r) {
+        out << "energy           " << r.energy_uK << " uK\n"
+            << "scattering rate  " << r.scattering_rate_per_s << " /s\n"
+            << "log10 lifetime   " << (r.lifetime_is_bound ? "above " : "") << r.log10_lifetime_s << " (s)\n"
+            << "basis            " << r.states << " states, " << (r.converged ? "converged" : "not converged") << '\n';
+        for (const std::string& warning : r.record.warnings) {
+            out << "warning: " << warning << '\n';
+        }
+        return out;
+    }
+};
+
+namespace detail {
+
+/// The answer in one basis, in kernel units.
+struct basis_answer {
+    double energy = 0;
+    double rate = 0;
+    double loss = 0;
+    bool resolved = false; ///< if not, `loss` is a limit from above
+    bool settled = false;  ///< whether the iteration found the fixed point
+    std::vector<double> populations{};
+};
+
+/// Solves in ever larger bases, each from the answer in the one before.
+template <class Apparatus> class basis_ladder {
+public:
+    basis_ladder(const Apparatus& setup, std::size_t axis, int max_states)
+        : setup_(&setup), axis_(axis), well_(setup, axis), max_states_(max_states),
+          open_(well_.open_states(1) <= max_states) {}
+
+    [[nodiscard]] const bare_well<Apparatus>& well() const { return well_; }
+    [[nodiscard]] bool reaches_lips() const { return open_; }
+    [[nodiscard]] Eigen::Index states() const { return map_ ? map_->grid().size() : 0; }
+    [[nodiscard]] bool can_climb() const { return next_size() <= max_states_ && next_size() > states(); }
+
+    basis_answer climb() {
+        axis_grid grid = well_.grid(next_size(), open_);
+        if (!open_) { // an atom must pass the top states to leave, so taking it there bounds the hop rate
+            const Eigen::MatrixXd top = grid.states.rightCols(2);
+            grid.absorber = well_.frequency() * product(top, transposed(top));
+        }
+        photon_map<Apparatus> map(*setup_, axis_, std::move(grid), loss_);
+        const auto enough = [&](const fixed_point<Eigen::VectorXd>& found) {
+            return found.residual < 1e-14 ||
+                   (found.residual < 1e-9 && found.residual < 1e-4 * loss_per_jump(map.settle(found.state)));
+        };
+        auto found = find_fixed_point(map, map_ ? map.state_from(*map_, state_) : map.cold_state(), 400, enough);
+        const settled_state steady = map.settle(found.state);
+        map_ = std::move(map);
+        state_ = std::move(found.state);
+        ++rung_;
+
+        const double resolution = 100 * std::max({found.residual, steady.trace_defect, 1e-14});
+        const bool resolved = loss_per_jump(steady) > resolution;
+        loss_ = resolved ? steady.loss : 0;
+        return {.energy = steady.populations.dot(map_->grid().energies),
+                .rate = steady.excited,
+                .loss = resolved ? steady.loss : 2 * resolution / steady.wait,
+                .resolved = resolved && open_,
+                .settled = found.residual < 1e-8 && steady.trace_defect < 1e-2 && steady.populations.minCoeff() > -1e-6,
+                .populations = bound_populations(steady)};
+    }
+
+private:
+    static double loss_per_jump(const settled_state& s) { return s.loss * s.wait; }
+
+    [[nodiscard]] Eigen::Index next_size() const {
+        if (open_) {
+            return std::max(well_.open_states(rung_), states() + 4);
+        }
+        const Eigen::Index most = std::min<Eigen::Index>(max_states_, well_.bound_states());
+        const Eigen::Index wanted = rung_ == 0 ? std::min<Eigen::Index>(16, 2 * most / 3) : 3 * states() / 2;
+        return std::max<Eigen::Index>(4, rung_ > 0 && 5 * most < 6 * states() ? states() : std::min(wanted, most));
+    }
+
+    /// An open basis also has states beyond the lips, which are no levels of this site.
+    [[nodiscard]] std::vector<double> bound_populations(const settled_state& steady) const {
+        const axis_grid& grid = map_->grid();
+        std::vector<double> result;
+        for (Eigen::Index n = 0; n < grid.size() && grid.energies(n) < well_.depth(); ++n) {
+            if (grid.inside(n) > 0.5) {
+                result.push_back(std::max(steady.populations(n), 0.0));
+            }
+        }
+        return result;
+    }
+
+    const Apparatus* setup_;
+    std::size_t axis_;
+    bare_well<Apparatus> well_;
+    Eigen::Index max_states_;
+    bool open_;
+    int rung_ = 0;
+    double loss_ = 0;
+    std::optional<photon_map<Apparatus>> map_;
+    Eigen::VectorXd state_;
+};
+
+template <class Apparatus>
+steady_state_result solve_steady_state(const Apparatus& setup, const steady_state_options& options) {
+    require(setup.moving_axes() == 1, "the number of conditions.axes", setup.moving_axes(),
+            "1 for quantum_steady_state: quantum_trajectories takes more");
+    const atomic_scales scales = setup.scales();
+    const double period = setup.light().summary().period;
+    require(period == 0, "the light's period", period * scales.time,
+            "0 for quantum_steady_state: quantum_trajectories takes light that changes in time");
+    require_between("options.tolerance", options.tolerance, 1e-8, 0.5);
+    require_between("options.lifetime_tolerance", options.lifetime_tolerance, 1e-4, 10.0);
+    require_between("options.max_states", options.max_states, 8, 400);
+
+    const auto axis = static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(setup.given().axes)));
+    basis_ladder<Apparatus> ladder(setup, axis, options.max_states);
+    require(ladder.well().bound_states() >= 3, "the number of states that the well binds", ladder.well().bound_states(),
+            "at least 3: in a shallower one an atom has no site");
+    const double in_uK = scales.energy / units::uK;
+    const double per_s = 1 / scales.time.si();
+
+    steady_state_result result;
+    basis_answer last = ladder.climb();
+    do {
+        const basis_answer before = std::exchange(last, ladder.climb());
+        const auto with_change = [](double now, double then) { return estimate{now, std::abs(now - then)}; };
+        result.energy_uK = in_uK * with_change(last.energy, before.energy);
+        result.scattering_rate_per_s = per_s * with_change(last.rate, before.rate);
+        result.log10_lifetime_s =
+            with_change(-std::log10(per_s * last.loss), -std::log10(per_s * (last.resolved ? before.loss : last.loss)));
+        const auto within = [&](estimate e) { return e.error <= options.tolerance * e.value; };
+        result.converged = last.settled && within(result.energy_uK) && within(result.scattering_rate_per_s) &&
+                           result.log10_lifetime_s.error <= options.lifetime_tolerance;
+    } while (!result.converged && ladder.can_climb());
+    result.lifetime_is_bound = !last.resolved;
+    result.populations = last.populations;
+    result.states = static_cast<int>(ladder.states());
+
+    record& out = result.record;
+    out.describe(setup);
+    out.add("solver", "quantum steady state");
+    out.add("solver.tolerance", options.tolerance);
+    out.add("solver.lifetime_tolerance", options.lifetime_tolerance);
+    out.add("solver.max_states", options.max_states);
+    if (!last.settled) {
+        out.warnings.emplace_back("The iteration found no steady state: do not use these figures.");
+    } else if (!result.converged) {
+        out.warnings.push_back(text("The answer still changes at ", result.states,
+                                    " states, and may be off by more than its error: raise max_states."));
+    }
+    if (!ladder.reaches_lips()) {
+        out.warnings.push_back(text("The basis ends below the lips, so the lifetime is only a lower bound. It needs "
+                                    "max_states = ",
+                                    ladder.well().open_states(1), " or more."));
+    } else if (!last.resolved) {
+        out.warnings.emplace_back("The hop rate is below what rounding lets the solver resolve, so the lifetime is "
+                                  "only a lower bound.");
+    }
+    if (last.loss > 1e-3 * last.rate) {
+        out.warnings.push_back(text("The atom is barely held: it scatters ", std::round(last.rate / last.loss),
+                                    " photons before it is counted as lost, and the figures depend on where that is."));
+    }
+    return result;
+}
+
+} // namespace detail
+
+/// Solves the master equation for quantum motion along one axis, in steady light. The atom is held at the site's
+/// centre along the other two. Takes seconds for Rb87 in a well of 30 levels.
+template <class Levels, class Trap, class Light>
+[[nodiscard]] steady_state_result quantum_steady_state(const Levels& atom, const Trap& trap, const Light& light,
+                                                       const conditions& given = {.axes = axes::z},
+                                                       const steady_state_options& options = {}) {
+    const auto setup = make_apparatus(atom, trap, light, given);
+    static_assert(decltype(setup)::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
+    return detail::solve_steady_state(setup, options);
+}
+
+} // namespace molasses
