@@ -1,0 +1,16 @@
+#pragma once
+
+// All but two parts, which are slow to compile: <molasses/quantum.hpp> and <molasses/integrator/paper_rk3.hpp>.
+
+#include <molasses/analysis/site_lifetime.hpp>
+#include <molasses/atom/closed_transition.hpp>
+#include <molasses/light/alternating_1d.hpp>
+#include <molasses/light/beams.hpp>
+#include <molasses/light/offset_3d.hpp>
+#include <molasses/light/one_axis.hpp>
+#include <molasses/simulator.hpp>
+#include <molasses/splitter/hmcme.hpp>
+#include <molasses/splitter/progress_bar.hpp>
+#include <molasses/trap/ideal_well.hpp>
+#include <molasses/trap/lattice.hpp>
+#include <molasses/trap/no_trap.hpp>

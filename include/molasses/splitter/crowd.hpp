@@ -1,0 +1,102 @@
+#pragma once
+
+#include <molasses/splitter/tally.hpp>
+
+#include <vector>
+
+namespace molasses::detail {
+
+/// The least multiple of 16, and of the lanes, that holds `walkers`. So most SIMD widths run the same walkers.
+template <process Process> std::size_t whole_batches(std::size_t walkers) {
+    const std::size_t unit = (15 + Process::lanes) / Process::lanes * Process::lanes;
+    return (walkers + unit - 1) / unit * unit;
+}
+
+/// Walkers that advance together, in full batches, with a source of random numbers for their keeper.
+template <process Process> class crowd {
+public:
+    using walker = typename Process::walker;
+
+    /// All start at one random phase of the driving, so that any can stand in for another.
+    crowd(const Process& walk, std::size_t size, stream_id stream) : walk_(&walk), random_(stream) {
+        const double turns = random_.uniform();
+        resize(size);
+        for (std::size_t slot = 0; slot < size; ++slot) {
+            put(slot, walk.start(random_.next(), turns));
+        }
+    }
+
+    /// Walkers with the past of `other`'s, and a future of their own.
+    crowd(const crowd& other, std::size_t size, stream_id stream) : walk_(other.walk_), random_(stream) {
+        resize(size);
+        for (std::size_t slot = 0; slot < size; ++slot) {
+            put_clone(slot, other.get(slot % other.size()));
+        }
+    }
+
+    [[nodiscard]] std::size_t size() const { return seen_.size(); }
+    [[nodiscard]] const std::vector<observation>& seen() const { return seen_; }
+    stream_source& random() { return random_; }
+
+    /// New slots must be filled before the next tick.
+    void resize(std::size_t size) {
+        batches_.resize(size / Process::lanes);
+        seen_.resize(size);
+    }
+
+    [[nodiscard]] walker get(std::size_t slot) const {
+        return walk_->get(batches_[slot / Process::lanes], slot % Process::lanes);
+    }
+    void put(std::size_t slot, const walker& one) {
+        walk_->set(batches_[slot / Process::lanes], slot % Process::lanes, one);
+    }
+    void put_clone(std::size_t slot, walker one) {
+        walk_->reseed(one, random_.next());
+        put(slot, one);
+    }
+    void restart() { *this = crowd(*walk_, size(), random_.next()); }
+
+    void tick() {
+        auto out = seen_.begin();
+        for (auto& batch : batches_) {
+            const auto seen = walk_->advance(batch);
+            out = std::copy(seen.begin(), seen.end(), out);
+        }
+    }
+
+    /// Replaces each walker that left by a clone of one that did not (Fleming and Viot's scheme).
+    void replace_escaped() {
+        if (std::all_of(seen_.begin(), seen_.end(), [](const observation& o) { return o.escaped; })) {
+            restart();
+            return;
+        }
+        for (std::size_t slot = 0; slot < size(); ++slot) {
+            std::size_t source = slot;
+            while (seen_[source].escaped) {
+                source = random_.below(size());
+            }
+            if (source != slot) {
+                put_clone(slot, get(source));
+            }
+        }
+    }
+
+    /// One tick of direct simulation. Returns the walkers that took it.
+    std::size_t tick_into(tally& sum, double cell) {
+        tick();
+        for (const observation& one : seen_) {
+            sum.add(one, 1, cell);
+        }
+
+        replace_escaped();
+        return size();
+    }
+
+private:
+    const Process* walk_;
+    stream_source random_;
+    std::vector<typename Process::batch> batches_;
+    std::vector<observation> seen_;
+};
+
+} // namespace molasses::detail

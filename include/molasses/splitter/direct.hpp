@@ -1,0 +1,41 @@
+#pragma once
+
+#include <molasses/core/record.hpp>
+#include <molasses/splitter/measure.hpp>
+
+namespace molasses {
+
+/// No splitting: walkers run until they leave. It suits lifetimes that the run can wait for, and gives a
+/// bound on longer ones.
+struct direct {
+    int replicas = 8; ///< independent groups of walkers: they give the errors, and occupy one thread each
+    int walkers = 32; ///< in each, at least
+
+    template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
+        detail::require_between("direct.replicas", replicas, 4, 4096);
+        detail::require_between("direct.walkers", walkers, 1, 65536);
+        const auto start = detail::settle(walk, control, static_cast<std::size_t>(replicas));
+        if (!start.ready()) {
+            return start.found;
+        }
+        const std::size_t size = detail::whole_batches<Process>(static_cast<std::size_t>(walkers));
+        std::vector<detail::crowd<Process>> crowds;
+        for (const auto& settled : start.crowds) {
+            crowds.emplace_back(settled, size, control.stream().child(1).child(crowds.size()));
+        }
+        // With no hop in a twentieth of the default work, the rest would not find enough.
+        const bool limited = control.options().work_limit || control.options().time_limit || control.options().rounds;
+        return detail::measure(
+            walk, control, start, size,
+            [&](std::size_t r, detail::tally& sum) { return crowds[r].tick_into(sum, start.cell); },
+            [&](const sample&) { return !limited && control.work() > control.work_limit() / 20; });
+    }
+
+    void describe(record& out) const {
+        out.add("splitter", "direct");
+        out.add("splitter.replicas", replicas);
+        out.add("splitter.walkers", walkers);
+    }
+};
+
+} // namespace molasses

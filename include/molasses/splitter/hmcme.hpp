@@ -1,0 +1,154 @@
+#pragma once
+
+#include <molasses/core/record.hpp>
+#include <molasses/splitter/hmcme_run.hpp>
+
+namespace molasses {
+
+namespace detail {
+
+/// Pools groups of runs into one master equation.
+inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, const energy_ladder& ladder, double tick,
+                           double cell) {
+    const auto pool_without = [&](std::size_t skip) {
+        std::vector<point_data> points(ladder.size());
+        for (std::size_t g = 0; g < groups.size(); ++g) {
+            for (std::size_t n = 0; g != skip && n < points.size(); ++n) {
+                points[n].add(groups[g][n]);
+            }
+        }
+        return points;
+    };
+    sample found = jackknife(groups.size(), tick, cell, [&](std::size_t skip) {
+        const auto points = pool_without(skip);
+        return ladder_mean(points, master_equation(points).populations());
+    });
+
+    const auto points = pool_without(groups.size());
+    const auto populations = master_equation(points).populations();
+    for (std::size_t n = 0; n < points.size(); ++n) {
+        const double time = points[n].dwell.ticks * tick;
+        if (time > 0) {
+            energy_point point{
+                .energy = ladder.energy(n), .population = populations[n], .hop_rate = points[n].dwell.hops / time};
+            for (const auto& [end, count] : points[n].ends) {
+                (end > n ? point.up_rate : point.down_rate) += end == n ? 0 : count / time;
+            }
+            found.points.push_back(point);
+        }
+    }
+    if (found.hop_rate_is_bound) { // three hops might have been missed at each point of the upper end
+        double bound = 0;
+        const double lowest = std::min(found.points.back().energy, ladder.energy(ladder.size() - 1) / 2);
+        for (std::size_t n = 0; n < points.size(); ++n) {
+            if (points[n].dwell.ticks > 0 && ladder.energy(n) >= lowest) {
+                bound += 3 * populations[n] / (points[n].dwell.ticks * tick);
+            }
+        }
+        found.log10_hop_rate = {std::log10(std::max(bound, 1e-200)), 0};
+    }
+    return found;
+}
+
+} // namespace detail
+
+/// The paper's hybrid Monte Carlo and master equation. It takes the energy for a random walk between points,
+/// measures the rates between them from short trajectories, and solves for the hop rate.
+struct hmcme {
+    int points = 25;     ///< at least; a cold atom gets more, so that they lie no further apart than its mean energy
+    double top = 1.3;    ///< where they end, as a multiple of the depth
+    int mothers = 150;   ///< for each point
+    int lip_factor = 10; ///< times as many from 0.9 to 1.15 of the depth
+    int daughters = 4;   ///< for each mother
+    int replicas = 8;    ///< runs made at a time: they give the errors, and occupy one thread each
+
+    template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
+        const process_scales scales = walk.scales();
+        check(scales);
+        const auto count = static_cast<std::size_t>(replicas);
+        const auto start = detail::settle(walk, control, count);
+        if (!start.ready()) {
+            return start.found;
+        }
+        const detail::energy_ladder ladder = ladder_for(scales.barrier, start.found.energy.value);
+
+        sample found = start.found;
+        std::vector<std::vector<detail::point_data>> groups;
+        control.expect("climbing", 0);
+        for (std::size_t generation = 0; !found.converged; ++generation) {
+            std::vector<detail::hmcme_run<Process>> runs;
+            runs.reserve(count);
+            for (std::size_t r = 0; r < count; ++r) {
+                runs.emplace_back(start, r, ladder, scales, static_cast<std::size_t>(daughters),
+                                  control.stream().child(1).child(generation * count + r));
+            }
+            if (!complete(runs, control, start.crowds[0].size())) {
+                break;
+            }
+            groups.resize(std::min<std::size_t>(generation + 1, 4) * count,
+                          std::vector<detail::point_data>(ladder.size()));
+            for (std::size_t r = 0; r < count; ++r) {
+                const auto data = runs[r].data();
+                for (std::size_t n = 0; n < data.size(); ++n) {
+                    groups[generation % 4 * count + r][n].add(data[n]);
+                }
+            }
+            found = detail::solve_ladder(groups, ladder, scales.tick, start.cell);
+            const double ratio = control.error_ratio(found);
+            found.converged = ratio <= 1;
+            if (found.hop_rate_is_bound && ladder.size() == most_points) {
+                break;
+            }
+            control.expect("sampling", ratio * ratio);
+        }
+        found.relaxation_time = start.found.relaxation_time;
+        return found;
+    }
+
+    void describe(record& out) const {
+        out.add("splitter", "HMCME");
+        out.add("splitter.points", points);
+        out.add("splitter.top", top);
+        out.add("splitter.mothers", mothers);
+        out.add("splitter.lip_factor", lip_factor);
+        out.add("splitter.daughters", daughters);
+        out.add("splitter.replicas", replicas);
+    }
+
+private:
+    static constexpr int most_points = 100;
+
+    void check(const process_scales& scales) const {
+        detail::require_between("hmcme.points", points, 3, most_points);
+        detail::require_between("hmcme.top", top, 1.0, 4.0);
+        detail::require_between("hmcme.mothers", mothers, 10, 100000);
+        detail::require_between("hmcme.lip_factor", lip_factor, 1, 100);
+        detail::require_between("hmcme.daughters", daughters, 2, 1000);
+        detail::require_between("hmcme.replicas", replicas, 4, 4096);
+        detail::require(scales.barrier > 0, "the process's barrier", scales.barrier, "above 0");
+    }
+
+    /// A ladder that would need more than `most_points` ends below the lip, and gives a bound.
+    [[nodiscard]] detail::energy_ladder ladder_for(double barrier, double mean_energy) const {
+        detail::energy_ladder ladder{top * barrier / points, {}};
+        ladder.spacing = mean_energy > 0 ? std::min(ladder.spacing, mean_energy) : ladder.spacing;
+        while (ladder.size() < most_points && ladder.energy(ladder.size()) < top * barrier) {
+            const double height = ladder.energy(ladder.size()) / barrier;
+            ladder.mothers.push_back(
+                static_cast<std::size_t>(height > 0.9 && height < 1.15 ? lip_factor * mothers : mothers));
+        }
+        return ladder;
+    }
+
+    template <class Runs> static bool complete(Runs& runs, run_control& control, std::size_t walkers) {
+        while (!std::all_of(runs.begin(), runs.end(), [](const auto& one) { return one.done(); })) {
+            if (!detail::run_ticks(control, runs.size(), walkers, control.ticks_per_round(runs.size() * walkers),
+                                   [&](std::size_t r) { return runs[r].tick(); })) {
+                return false;
+            }
+        }
+        return true;
+    }
+};
+
+} // namespace molasses

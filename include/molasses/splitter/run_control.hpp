@@ -1,0 +1,110 @@
+#pragma once
+
+#include <molasses/core/errors.hpp>
+#include <molasses/detail/parallel.hpp>
+#include <molasses/splitter/run_options.hpp>
+#include <molasses/splitter/sample.hpp>
+
+#include <chrono>
+#include <numeric>
+#include <utility>
+
+namespace molasses {
+
+/// Keeps a splitter to its `run_options`. Work is done in rounds whose contents never depend on the clock or
+/// the threads, so the number of rounds is all that it takes to repeat a run.
+class run_control {
+public:
+    /// With `wants_hop_rate` unset, only the energy's precision counts.
+    run_control(run_options options, const process_scales& scales, bool wants_hop_rate = true)
+        : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate && scales.barrier > 0) {
+        detail::require_positive("precision", options_.precision);
+        detail::require_positive("energy_precision", options_.energy_precision);
+        detail::require_positive("time_limit", options_.time_limit.value_or(units::seconds));
+        detail::require_positive("work_limit", work_limit());
+        detail::require(options_.rounds != 0U, "rounds", 0, "at least 1");
+        detail::require_between("threads", options_.threads, 0, 4096);
+    }
+
+    [[nodiscard]] const run_options& options() const { return options_; }
+    [[nodiscard]] stream_id stream() const { return stream_id(options_.seed); }
+    [[nodiscard]] std::uint64_t rounds() const { return rounds_; }
+    [[nodiscard]] double simulated_time() const { return walker_ticks_ * scales_.tick; }
+    [[nodiscard]] double work() const { return walker_ticks_ * scales_.cost; }
+    [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(4e9); }
+
+    /// The ticks that make a round of about a tenth of a second, for this many walkers.
+    [[nodiscard]] std::size_t ticks_per_round(std::size_t walkers) const {
+        return static_cast<std::size_t>(std::max(1.0, 1e6 / (static_cast<double>(walkers) * scales_.cost)));
+    }
+
+    /// Calls `task(i)` for each i below `count`, in parallel. Each returns its ticks, summed over its walkers.
+    /// If a limit has been reached, nothing is run and the answer is false. The first round always runs.
+    template <class Task> bool round(std::size_t count, Task&& task) {
+        stopped_ = stopped_ || (rounds_ > 0 && share_of_limits() >= 1);
+        if (stopped_) {
+            return false;
+        }
+        std::vector<std::size_t> ticks(count);
+        detail::parallel_for(count, options_.threads, [&](std::size_t i) { ticks[i] = task(i); });
+        walker_ticks_ += std::accumulate(ticks.begin(), ticks.end(), 0.0);
+        ++rounds_;
+        tell(false);
+        return true;
+    }
+    [[nodiscard]] bool stopped() const { return stopped_; }
+
+    /// The largest ratio of an error to the one wanted. At most 1 is good enough.
+    [[nodiscard]] double error_ratio(const sample& found) const {
+        const auto share = [](estimate a) { return a.error > 0 ? a.error / std::max(std::abs(a.value), a.error) : 0; };
+        const double energy = share(found.values[0]) / options_.energy_precision;
+        if (!wants_hop_rate_) {
+            return energy;
+        }
+        return found.hop_rate_is_bound ? 1e3 : std::max(energy, found.log10_hop_rate.error / options_.precision);
+    }
+    [[nodiscard]] bool wants_hop_rate() const { return wants_hop_rate_; }
+
+    /// Names the stage for the progress report, with a guess at the whole run's work over what is done so far.
+    void expect(std::string_view stage, double work_ratio) {
+        stage_ = stage;
+        expected_work_ = work_ratio * work();
+    }
+    void finish() { tell(true); }
+
+private:
+    [[nodiscard]] double seconds() const {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    }
+
+    [[nodiscard]] double share_of_limits() const {
+        const bool other_limit = options_.time_limit || options_.rounds;
+        double share = other_limit && !options_.work_limit ? 0 : work() / work_limit();
+        if (options_.time_limit) {
+            share = std::max(share, seconds() / options_.time_limit->si());
+        }
+        if (options_.rounds) {
+            share = std::max(share, static_cast<double>(rounds_) / static_cast<double>(*options_.rounds));
+        }
+        return share;
+    }
+
+    void tell(bool finished) const {
+        if (options_.progress) {
+            const double guess = std::max(share_of_limits(), expected_work_ > 0 ? work() / expected_work_ : 0);
+            options_.progress({stage_, finished ? 1 : std::min(guess, 0.99), seconds(), finished});
+        }
+    }
+
+    run_options options_;
+    process_scales scales_;
+    bool wants_hop_rate_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    std::uint64_t rounds_ = 0;
+    double walker_ticks_ = 0;
+    bool stopped_ = false;
+    std::string_view stage_;
+    double expected_work_ = 0;
+};
+
+} // namespace molasses

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <molasses/core/units.hpp>
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+namespace molasses {
+
+/// Where a run stands.
+struct run_progress {
+    std::string_view stage{};
+    double fraction = 0; ///< a guess at the share of the work that is done
+    double seconds = 0;  ///< on the clock, since the start
+    bool finished = false;
+};
+
+/// What a run is asked for. It chooses its own burn-in and length, and ends when both precisions are
+/// met or a limit is reached. One seed gives one result, whatever the number of threads.
+struct run_options {
+    std::uint64_t seed = 1;
+    double precision = 0.1;                      ///< the standard error wanted of log10 lifetime
+    double energy_precision = 0.02;              ///< the standard error wanted of the energy, as a share of it
+    std::optional<units::duration> time_limit{}; ///< on the clock
+    /// In steps of one walker. With no limit of any kind it is 4e9, so that no run goes on for ever.
+    std::optional<double> work_limit{};
+    /// To repeat a run that the clock cut, give its `rounds` in place of `time_limit`.
+    std::optional<std::uint64_t> rounds{};
+    int threads = 0; ///< 0 for all cores
+    std::function<void(const run_progress&)> progress{};
+};
+
+} // namespace molasses

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <molasses/core/estimate.hpp>
+#include <molasses/splitter/process.hpp>
+
+#include <string>
+#include <vector>
+
+namespace molasses {
+
+/// One of HMCME's energy points: the share of the time that it was the last one met, and the rates of leaving it.
+struct energy_point {
+    double energy = 0;
+    double population = 0;
+    double up_rate = 0;
+    double down_rate = 0;
+    double hop_rate = 0;
+};
+
+/// The share of the time spent in each cell of energy. Cell n starts at n times `cell`; the two ends are open.
+struct energy_histogram {
+    double cell = 0;
+    std::vector<double> shares{};
+};
+
+/// What a splitter finds, in the process's own units. All of it describes the walkers that have not left,
+/// once they have forgotten their start: the quasi-stationary state.
+struct sample {
+    estimate log10_hop_rate{};
+    bool hop_rate_is_bound = false; ///< no hop was seen, so the rate is an upper bound
+    estimate energy{};
+    estimate activity{};
+    std::array<estimate, observation::value_count> values{};
+    energy_histogram histogram{};
+    std::vector<energy_point> points{}; ///< from HMCME alone
+    double relaxation_time = 0;         ///< the score's correlation time; 0 if it was not found
+    bool converged = false;
+    std::vector<std::string> warnings{};
+};
+
+} // namespace molasses

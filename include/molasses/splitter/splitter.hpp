@@ -1,0 +1,41 @@
+#pragma once
+
+#include <molasses/splitter/run_control.hpp>
+
+namespace molasses {
+
+/// How rare hops are sampled. `run` does its work through `control.round`, and draws its random numbers from
+/// `control.stream()`. It is a template over the process.
+template <class T, class Process>
+concept splitter = process<Process> && requires(const T method, const Process walk, run_control control) {
+    { method.run(walk, control) } -> std::same_as<sample>;
+};
+
+/// Runs a splitter on any process, and adds the warnings that all splitters share.
+template <process Process, splitter<Process> Splitter>
+[[nodiscard]] sample sample_process(const Process& walk, const Splitter& method, run_control& control) {
+    sample found = method.run(walk, control);
+    control.finish();
+    if (!found.converged && control.stopped()) {
+        found.warnings.push_back(detail::text("The run did not converge: a limit ended it after ", control.rounds(),
+                                              " rounds, and its errors may be too small. To repeat it, set rounds = ",
+                                              control.rounds(), " in place of the time limit."));
+    }
+    if (control.wants_hop_rate() && found.hop_rate_is_bound) {
+        found.warnings.emplace_back("No hop was seen, so the lifetime is a lower bound.");
+    }
+    if (walk.scales().barrier > 0 && !found.hop_rate_is_bound &&
+        std::pow(10.0, found.log10_hop_rate.value) * found.relaxation_time > 0.1) {
+        found.warnings.emplace_back("The atom leaves about as fast as it settles: the light heats it, or the well is "
+                                    "too shallow. The results describe those that remain.");
+    }
+    return found;
+}
+
+template <process Process, splitter<Process> Splitter>
+[[nodiscard]] sample sample_process(const Process& walk, const Splitter& method, const run_options& options = {}) {
+    run_control control(options, walk.scales());
+    return sample_process(walk, method, control);
+}
+
+} // namespace molasses

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <molasses/splitter/crowd.hpp>
+#include <molasses/splitter/score_bins.hpp>
+
+#include <numeric>
+
+namespace molasses::detail {
+
+/// One replica of the weighted ensemble (Huber and Kim's scheme). A split halves a walker's weight; a merge keeps one
+/// of two walkers, picked by weight. Neither changes any expectation, so the bins affect the noise alone.
+template <process Process> class weighted_crowd {
+public:
+    weighted_crowd(const crowd<Process>& settled, stream_id stream)
+        : crowd_(settled, settled.size(), stream), weights_(settled.size(), 1 / static_cast<double>(settled.size())) {}
+
+    /// The weight that each bin held, summed over ticks. The caller clears it.
+    std::vector<double> occupation;
+
+    /// One tick, after which the walkers are resampled to `size`. Returns the walkers that took the tick.
+    std::size_t tick_into(tally& sum, double cell, const score_bins& bins, std::size_t size) {
+        const std::size_t walkers = crowd_.size();
+        crowd_.tick();
+        bins_.resize(bins.size());
+        occupation.resize(bins.size());
+        for (bin& b : bins_) {
+            b.members.clear();
+            b.weight = 0;
+        }
+        double remaining = 0;
+        for (std::size_t slot = 0; slot < walkers; ++slot) {
+            const observation& seen = crowd_.seen()[slot];
+            sum.add(seen, weights_[slot], cell);
+            if (!seen.escaped) {
+                const std::size_t n = bins.of(seen.score);
+                bins_[n].insert({weights_[slot], slot});
+                bins_[n].weight += weights_[slot];
+                occupation[n] += weights_[slot];
+                remaining += weights_[slot];
+            }
+        }
+        if (remaining > 0) {
+            resample(size, remaining);
+            place(size, remaining);
+        } else {
+            crowd_.restart();
+            weights_.assign(walkers, 1 / static_cast<double>(walkers));
+        }
+        return walkers;
+    }
+
+private:
+    struct member {
+        double weight;
+        std::size_t source; ///< the slot that holds its state
+    };
+
+    struct bin {
+        std::vector<member> members; ///< heaviest first
+        double weight = 0;
+        double scale = 0; ///< one over the weight that its walkers should have
+
+        void insert(member one) {
+            const auto lighter = [&](const member& other) { return other.weight < one.weight; };
+            members.insert(std::find_if(members.begin(), members.end(), lighter), one);
+        }
+        member take_lightest() {
+            const member one = members.back();
+            members.pop_back();
+            return one;
+        }
+        // What a split or a merge does to the sum of the squared, scaled weights: a measure of the noise.
+        [[nodiscard]] double split_gain() const {
+            return members.empty() ? 0 : (members[0].weight * scale) * (members[0].weight * scale) / 2;
+        }
+        [[nodiscard]] double merge_cost() const {
+            const std::size_t n = members.size();
+            return n < 2 ? 1e300 : 2 * (members[n - 1].weight * scale) * (members[n - 2].weight * scale);
+        }
+    };
+
+    /// Four fifths of the walkers are shared evenly among the bins. The rest follow the weight, for the sake of
+    /// the means. Each merge loses a history, so one is made only for a split that gains twice as much.
+    void resample(std::size_t size, double remaining) {
+        std::size_t count = 0;
+        const auto occupied = std::count_if(bins_.begin(), bins_.end(), [](const bin& b) { return b.weight > 0; });
+        for (bin& b : bins_) {
+            count += b.members.size();
+            b.scale = b.weight > 0 ? 0.8 / (static_cast<double>(occupied) * b.weight) + 0.2 / remaining : 0;
+        }
+        for (;;) {
+            bin& to_split = *std::max_element(
+                bins_.begin(), bins_.end(), [](const bin& a, const bin& b) { return a.split_gain() < b.split_gain(); });
+            if (count < size) {
+                member half = to_split.members.front();
+                half.weight /= 2;
+                to_split.members.erase(to_split.members.begin());
+                to_split.insert(half);
+                to_split.insert(half);
+                ++count;
+                continue;
+            }
+            bin& to_merge = *std::min_element(
+                bins_.begin(), bins_.end(), [](const bin& a, const bin& b) { return a.merge_cost() < b.merge_cost(); });
+            if (count == size && to_split.split_gain() <= 2 * to_merge.merge_cost()) {
+                return;
+            }
+            const member a = to_merge.take_lightest();
+            const member b = to_merge.take_lightest();
+            const double sum = a.weight + b.weight;
+            to_merge.insert({sum, crowd_.random().uniform() * sum < a.weight ? a.source : b.source});
+            --count;
+        }
+    }
+
+    /// A walker keeps its slot where it can. Clones take the slots that fell free.
+    void place(std::size_t size, double remaining) {
+        crowd_.resize(std::max(size, crowd_.size()));
+        weights_.assign(size, 0);
+        clones_.clear();
+        for (const bin& b : bins_) {
+            for (const member& one : b.members) {
+                if (one.source < size && weights_[one.source] == 0) {
+                    weights_[one.source] = one.weight / remaining;
+                } else {
+                    clones_.push_back(one);
+                }
+            }
+        }
+        for (std::size_t slot = 0; slot < size && !clones_.empty(); ++slot) {
+            if (weights_[slot] == 0) {
+                weights_[slot] = clones_.back().weight / remaining;
+                crowd_.put_clone(slot, crowd_.get(clones_.back().source));
+                clones_.pop_back();
+            }
+        }
+        crowd_.resize(size);
+    }
+
+    crowd<Process> crowd_;
+    std::vector<double> weights_; ///< they sum to 1
+    std::vector<bin> bins_;
+    std::vector<member> clones_;
+};
+
+} // namespace molasses::detail

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <molasses/core/record.hpp>
+#include <molasses/splitter/measure.hpp>
+#include <molasses/splitter/weighted_crowd.hpp>
+
+namespace molasses {
+
+namespace detail {
+
+template <process Process> class ensemble_run {
+public:
+    ensemble_run(const Process& walk, run_control& control, const settled_state<Process>& start, std::size_t per_bin)
+        : walk_(&walk), control_(&control), start_(&start), per_bin_(per_bin), bins_(start.score, start.spread) {
+        for (const auto& settled : start.crowds) {
+            crowds_.emplace_back(settled, control.stream().child(1).child(crowds_.size()));
+        }
+    }
+
+    /// Lets the ensemble climb to the lip, moving the bins as it goes, and then lets the tail fill.
+    /// The first hop comes early, with a tiny weight; the flux is steady after about twice that time.
+    bool burn_in() {
+        const auto epoch = static_cast<std::size_t>(std::ceil(start_->ticks / 2));
+        double elapsed = 0;
+        double end = 0;
+        control_->expect("climbing", 0);
+        while (end == 0 || elapsed < end) {
+            std::vector<tally> sums(crowds_.size());
+            size_ = whole_batches<Process>(per_bin_ * std::min(bins_.size(), reached_ + 8));
+            // A crowd must have a walker for each bin that it may occupy.
+            size_ = std::max(size_, whole_batches<Process>(2 * bins_.size()));
+            if (!run_ticks(*control_, crowds_.size(), size_, epoch, [&](std::size_t r) { return tick(r, sums[r]); })) {
+                return false;
+            }
+            elapsed += static_cast<double>(epoch);
+            tally all;
+            for (const tally& sum : sums) {
+                all.add(sum);
+            }
+            const std::vector<double> weights = take_occupation();
+            const double top = weights[reached_];
+            if (end == 0 && (all.hops > 0 || top < score_bins::least_weight || elapsed > 50 * start_->ticks)) {
+                end = std::max(2 * elapsed, 5 * start_->ticks);
+            }
+            bins_.respace(weights, all.hops / all.ticks);
+        }
+        size_ = whole_batches<Process>(per_bin_ * bins_.size());
+        return true;
+    }
+
+    sample measure() {
+        sample found = detail::measure(
+            *walk_, *control_, *start_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
+            [&](const sample& so_far) {
+                return tail_bound() < 1e3 * score_bins::least_weight &&
+                       so_far.values[0].error <= control_->options().energy_precision * so_far.values[0].value;
+            });
+        if (found.hop_rate_is_bound) {
+            double& rate = found.log10_hop_rate.value;
+            rate = std::min(rate, std::log10(tail_bound() / walk_->scales().tick));
+        }
+        return found;
+    }
+
+private:
+    std::size_t tick(std::size_t r, tally& sum) { return crowds_[r].tick_into(sum, start_->cell, bins_, size_); }
+
+    /// Each bin's mean weight since the last call.
+    std::vector<double> take_occupation() {
+        std::vector<double> weights(bins_.size());
+        for (auto& replica : crowds_) {
+            std::transform(weights.begin(), weights.end(), replica.occupation.begin(), weights.begin(), std::plus{});
+            replica.occupation.clear();
+        }
+        const double total = std::max(std::accumulate(weights.begin(), weights.end(), 0.0), 1e-300);
+        for (std::size_t n = 0; n < weights.size(); ++n) {
+            weights[n] /= total;
+            reached_ = weights[n] > 0 || n == 0 ? n : reached_;
+        }
+        return weights;
+    }
+
+    /// No more can leave in a tick than lies in the highest bin that every replica has reached, and above it.
+    [[nodiscard]] double tail_bound() const {
+        double above = 0;
+        double bound = 0;
+        for (std::size_t n = crowds_[0].occupation.size(); n-- > 0;) {
+            bool all = true;
+            for (const auto& replica : crowds_) {
+                above += replica.occupation[n];
+                all = all && replica.occupation[n] > 0;
+            }
+            bound = bound == 0 && all ? above : bound;
+        }
+        return bound > 0 ? bound / above : 1;
+    }
+
+    const Process* walk_;
+    run_control* control_;
+    const settled_state<Process>* start_;
+    std::size_t per_bin_;
+    score_bins bins_;
+    std::vector<weighted_crowd<Process>> crowds_;
+    std::size_t size_ = 0;
+    std::size_t reached_ = 0; ///< the highest bin that held any weight
+};
+
+} // namespace detail
+
+/// Walkers that climb the score are split, and those that fall back are merged. It assumes nothing of the
+/// process, and chooses its own bins.
+struct weighted_ensemble {
+    int replicas = 8; ///< independent ensembles: they give the errors, and occupy one thread each
+    int walkers_per_bin = 8;
+
+    template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
+        detail::require_between("weighted_ensemble.replicas", replicas, 4, 4096);
+        detail::require_between("weighted_ensemble.walkers_per_bin", walkers_per_bin, 4, 4096);
+        detail::require(walk.scales().barrier > 0, "the process's barrier", walk.scales().barrier, "above 0");
+        const auto start = detail::settle(walk, control, static_cast<std::size_t>(replicas));
+        if (!start.ready()) {
+            return start.found;
+        }
+        detail::ensemble_run<Process> ensemble(walk, control, start, static_cast<std::size_t>(walkers_per_bin));
+        return ensemble.burn_in() ? ensemble.measure() : start.found;
+    }
+
+    void describe(record& out) const {
+        out.add("splitter", "weighted ensemble");
+        out.add("splitter.replicas", replicas);
+        out.add("splitter.walkers_per_bin", walkers_per_bin);
+    }
+};
+
+} // namespace molasses
