@@ -31,8 +31,9 @@ template <number Real> struct push {
 
 /// The fastest rates in an apparatus, in Gamma. They limit the step.
 struct time_scales {
-    double optical = 0; ///< detuning, Rabi frequency and linewidth together, anywhere on the way to a hop
-    double slow = 0;    ///< trap oscillation, precession of the ground level, or change of the light
+    double optical = 0;     ///< detuning, Rabi frequency and linewidth together, anywhere on the way to a hop
+    double slow = 0;        ///< trap oscillation, precession of the ground level, or change of the light
+    double light_shift = 0; ///< of the ground level by the cooling light, or its damping if that is larger
 };
 
 namespace detail {

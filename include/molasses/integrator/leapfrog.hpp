@@ -10,8 +10,9 @@ struct leapfrog {
     std::optional<double> step{}; ///< in 1 / Gamma; chosen from the apparatus if left out
 
     [[nodiscard]] double step_length(const time_scales& scales) const {
-        const double usual = 1 / std::max({1.0, scales.optical / 4, scales.slow / 0.1});
-        return detail::checked_step("leapfrog.step", step, usual, 2 * usual);
+        // A state of energy E gets at most 1 / E from one Cayley step, so the light shift is a hard limit.
+        const double usual = 1 / std::max({1.0, scales.optical / 5, scales.slow / 0.08, scales.light_shift / 0.5});
+        return detail::checked_step("leapfrog.step", step, usual, 1.25 * usual);
     }
 
     template <number Real, class System> static void advance(motion<Real>& atom, System& system, double h) {

@@ -37,6 +37,8 @@ template <class Apparatus> time_scales find_time_scales(const Apparatus& setup) 
             require_finite("the trap's shift", h.gap());
             fastest.optical = std::max(fastest.optical, std::hypot(std::abs(h.gap()) + excited, rabi, 0.5));
             fastest.slow = std::max(fastest.slow, ground / 4);
+            const std::complex<double> gap(std::abs(h.gap()), 0.5);
+            fastest.light_shift = std::max(fastest.light_shift, std::abs(std::sqrt(gap * gap + rabi * rabi) - gap) / 2);
         }
     }
     return fastest;
