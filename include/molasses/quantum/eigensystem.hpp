@@ -9,6 +9,7 @@
 #include <limits>
 #include <numbers>
 #include <stdexcept>
+#include <vector>
 
 namespace molasses::detail {
 
@@ -38,10 +39,8 @@ public:
                 work.sweep(first, last, attempts % 10 == 0 ? std::abs(work.at(last, last - 1)) : 0);
             }
         }
-        Matrix q(a.rows(), a.cols());
-        q.real() = work.q_re_;
-        q.imag() = work.q_im_;
-        return q;
+        work.update_vectors();
+        return work.q_;
     }
 
 private:
@@ -49,11 +48,11 @@ private:
     struct rotation {
         double c;
         complex s;
+        Eigen::Index k; ///< it mixes k and k + 1
     };
 
-    explicit schur_iteration(const Matrix& a) {
+    explicit schur_iteration(const Matrix& a) : q_(Matrix::Identity(a.rows(), a.cols())) {
         Matrix h = a;
-        Matrix q = Matrix::Identity(a.rows(), a.cols());
         for (Eigen::Index k = 0; k + 2 < a.rows(); ++k) { // to Hessenberg form, by reflections 1 - v v^dagger
             const Eigen::Index size = a.rows() - k - 1;
             vector v = h.col(k).tail(size);
@@ -65,13 +64,11 @@ private:
                 }
                 h.col(k).tail(size - 1).setZero();
                 reflect_rows(h, v);
-                reflect_rows(q, v);
+                reflect_rows(q_, v);
             }
         }
         h_re_ = h.real();
         h_im_ = h.imag();
-        q_re_ = q.real();
-        q_im_ = q.imag();
     }
 
     static void reflect_rows(Matrix& m, const vector& v) {
@@ -93,12 +90,12 @@ private:
         y_im = c * y.imag() - s.real() * x.imag() + s.imag() * x.real();
     }
 
-    /// Multiplies `count` rows of columns k and k + 1 by the rotation's adjoint.
-    static void turn_columns(rotation g, plane& re, plane& im, Eigen::Index k, Eigen::Index top, Eigen::Index count) {
-        double* x_re = &re(top, k);
-        double* x_im = &im(top, k);
-        double* y_re = &re(top, k + 1);
-        double* y_im = &im(top, k + 1);
+    /// Multiplies `count` rows by the rotation's adjoint.
+    static void turn_columns(rotation g, plane& re, plane& im, Eigen::Index top, Eigen::Index count) {
+        double* x_re = &re(top, g.k);
+        double* x_im = &im(top, g.k);
+        double* y_re = &re(top, g.k + 1);
+        double* y_im = &im(top, g.k + 1);
         const complex s = std::conj(g.s);
 #ifdef _OPENMP
 #pragma omp simd
@@ -119,19 +116,44 @@ private:
             const complex y = k == first ? at(k + 1, k) : at(k + 1, k - 1);
             const double size = std::sqrt(std::norm(x));
             const double length = std::sqrt(std::norm(x) + std::norm(y));
-            const rotation g = size > 0 ? rotation{size / length, x / size * std::conj(y) / length} : rotation{0, 1};
+            const rotation g =
+                size > 0 ? rotation{size / length, x / size * std::conj(y) / length, k} : rotation{0, 1, k};
             for (Eigen::Index j = std::max(first, k - 1); j <= last; ++j) {
                 turn(g.c, g.s, h_re_(k, j), h_im_(k, j), h_re_(k + 1, j), h_im_(k + 1, j));
             }
             if (k > first) {
                 h_re_(k + 1, k - 1) = h_im_(k + 1, k - 1) = 0;
             }
-            turn_columns(g, h_re_, h_im_, k, first, std::min(k + 2, last) - first + 1);
-            turn_columns(g, q_re_, q_im_, k, 0, q_re_.rows());
+            turn_columns(g, h_re_, h_im_, first, std::min(k + 2, last) - first + 1);
+            pending_.push_back(g);
+        }
+        if (pending_.size() > 20000) {
+            update_vectors();
         }
     }
 
-    plane h_re_, h_im_, q_re_, q_im_;
+    /// Takes Q a strip at a time, which stays in the cache through all the rotations.
+    void update_vectors() {
+        constexpr Eigen::Index height = 32;
+        for (Eigen::Index top = 0; top < q_.rows(); top += height) {
+            auto strip = q_.middleRows(top, std::min(height, q_.rows() - top));
+            plane re = plane::Zero(height, q_.cols());
+            plane im = re;
+            re.topRows(strip.rows()) = strip.real();
+            im.topRows(strip.rows()) = strip.imag();
+            for (const rotation& g : pending_) {
+                turn_columns(g, re, im, 0, height);
+            }
+            strip.real() = re.topRows(strip.rows());
+            strip.imag() = im.topRows(strip.rows());
+        }
+        pending_.clear();
+    }
+
+    plane h_re_;
+    plane h_im_;
+    Matrix q_;
+    std::vector<rotation> pending_; ///< not yet applied to Q
 };
 
 /// A = vectors * values.asDiagonal() * inverse
@@ -141,9 +163,9 @@ template <class Matrix> struct eigensystem {
     Matrix inverse;
 
     explicit eigensystem(const Matrix& a) {
-        using split = split_matrix<Matrix>;
-        const split q = split::of(schur_iteration<Matrix>::vectors(a));
-        const Matrix t = split::times(q.adjoint(), split::times(split::of(a), q)).joined();
+        const Matrix q = schur_iteration<Matrix>::vectors(a);
+        const Matrix q_adjoint = q.adjoint();
+        const Matrix t = product(q_adjoint, product(a, q));
         values = t.diagonal();
 
         // Back substitution. Between eigenvalues that are equal by symmetry, the coupling is rounding error.
@@ -165,8 +187,8 @@ template <class Matrix> struct eigensystem {
                 u_inverse.col(k).head(i) -= u_inverse(i, k) * u.col(i).head(i);
             }
         }
-        vectors = split::times(q, split::of(u)).joined();
-        inverse = split::times(split::of(u_inverse), q.adjoint()).joined();
+        vectors = product(q, u);
+        inverse = product(u_inverse, q_adjoint);
     }
 };
 

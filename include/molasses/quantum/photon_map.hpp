@@ -40,7 +40,6 @@ struct settled_state {
 template <class Apparatus> class photon_map {
     using levels = typename Apparatus::levels;
     using matrix = std::conditional_t<Apparatus::has_site, Eigen::MatrixXcd, void>; // compiled only when used
-    using split = split_matrix<matrix>;
     using index = Eigen::Index;
 
 public:
@@ -161,8 +160,10 @@ private:
     /// Sublevels that K mixes. Sizes count (sublevel, point) pairs, those of the ground level first.
     struct sector {
         Eigen::VectorXcd values; ///< lambda
-        split vectors;           ///< V
-        split in;                ///< the columns of V^-1 in which a jump ends
+        matrix out;              ///< V
+        matrix out_adjoint;
+        matrix in; ///< the columns of V^-1 in which a jump ends
+        matrix in_adjoint;
         index ground;
         index landing;       ///< a jump ends in the first so many
         index first_jumping; ///< and starts from these on
@@ -198,8 +199,9 @@ private:
         k.diagonal().tail((count - ground) * n_).imag().array() -= 0.5;
         const index landing = (diffusion_ > 0 ? count : ground) * n_;
         const eigensystem<matrix> modes(k);
-        sectors_.push_back({modes.values, split::of(modes.vectors), split::of(modes.inverse.leftCols(landing)),
-                            ground * n_, landing, diffusion_ > 0 ? 0 : ground * n_, size_});
+        const matrix in = modes.inverse.leftCols(landing);
+        sectors_.push_back({modes.values, modes.vectors, modes.vectors.adjoint(), in, in.adjoint(), ground * n_,
+                            landing, diffusion_ > 0 ? 0 : ground * n_, size_});
         size_ += landing * landing;
     }
 
@@ -215,12 +217,14 @@ private:
     /// Its rows and columns from `first` on. X is Hermitian, so one triangle of it is enough.
     static matrix time_integral(const sector& s, const Eigen::VectorXd& state, index first) {
         const auto given = part(state, s);
-        const split rho{(given + given.transpose()) / 2, (given - given.transpose()) / 2};
-        const split out{s.vectors.re.bottomRows(s.dwell.rows() - first),
-                        s.vectors.im.bottomRows(s.dwell.rows() - first)};
-        matrix x = split::times(split::times(s.in, rho), s.in.adjoint(), shape::lower_result).joined();
+        matrix rho(s.landing, s.landing);
+        rho.real() = (given + given.transpose()) / 2;
+        rho.imag() = (given - given.transpose()) / 2;
+        matrix x = product(product(s.in, rho), s.in_adjoint, shape::lower_result);
         x.array() *= s.dwell.array();
-        const matrix half = split::times(split::times(out, split::of(x), shape::lower_factor), out.adjoint()).joined();
+        const index size = x.rows() - first;
+        const matrix half =
+            product(product(s.out.bottomRows(size), x, shape::lower_factor), s.out_adjoint.rightCols(size));
         return half + half.adjoint();
     }
 

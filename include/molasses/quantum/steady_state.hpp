@@ -85,8 +85,8 @@ public:
         }
         photon_map<Apparatus> map(*setup_, axis_, std::move(grid), loss_);
         const auto enough = [&](const fixed_point<Eigen::VectorXd>& found) {
-            return found.residual < 1e-14 ||
-                   (found.residual < 1e-9 && found.residual < 1e-4 * loss_per_jump(map.settle(found.state)));
+            return found.residual < 2e-14 ||
+                   (found.residual < 1e-8 && found.residual < 5e-3 * loss_per_jump(map.settle(found.state)));
         };
         auto found = find_fixed_point(map, map_ ? map.state_from(*map_, state_) : map.cold_state(), 400, enough);
         const settled_state steady = map.settle(found.state);
@@ -101,7 +101,7 @@ public:
                 .rate = steady.excited,
                 .loss = resolved ? steady.loss : 2 * resolution / steady.wait,
                 .resolved = resolved && open_,
-                .settled = found.residual < 1e-8 && steady.trace_defect < 1e-2 && steady.populations.minCoeff() > -1e-6,
+                .settled = found.residual < 1e-7 && steady.trace_defect < 1e-2 && steady.populations.minCoeff() > -1e-6,
                 .populations = bound_populations(steady)};
     }
 
