@@ -28,7 +28,7 @@ inline std::pair<double, double> recoil_coherence(double u) {
 }
 
 /// A steady state, of trace 1.
-struct settled_state {
+struct steady_averages {
     Eigen::VectorXd populations; ///< of the well's eigenstates
     double excited = 0;
     double loss = 0;         ///< the absorber's flux
@@ -133,7 +133,7 @@ public:
     }
 
     /// The steady state that belongs to a fixed point.
-    [[nodiscard]] settled_state settle(const Eigen::VectorXd& state) const {
+    [[nodiscard]] steady_averages settle(const Eigen::VectorXd& state) const {
         Eigen::MatrixXd motion = Eigen::MatrixXd::Zero(n_, n_);
         double excited = 0;
         double jumps = 0;

@@ -89,7 +89,7 @@ public:
                    (found.residual < 1e-8 && found.residual < 5e-3 * loss_per_jump(map.settle(found.state)));
         };
         auto found = find_fixed_point(map, map_ ? map.state_from(*map_, state_) : map.cold_state(), 400, enough);
-        const settled_state steady = map.settle(found.state);
+        const steady_averages steady = map.settle(found.state);
         map_ = std::move(map);
         state_ = std::move(found.state);
         ++rung_;
@@ -106,7 +106,7 @@ public:
     }
 
 private:
-    static double loss_per_jump(const settled_state& s) { return s.loss * s.wait; }
+    static double loss_per_jump(const steady_averages& s) { return s.loss * s.wait; }
 
     [[nodiscard]] Eigen::Index next_size() const {
         if (open_) {
@@ -118,7 +118,7 @@ private:
     }
 
     /// An open basis also has states beyond the lips, which are no levels of this site.
-    [[nodiscard]] std::vector<double> bound_populations(const settled_state& steady) const {
+    [[nodiscard]] std::vector<double> bound_populations(const steady_averages& steady) const {
         const axis_grid& grid = map_->grid();
         std::vector<double> result;
         for (Eigen::Index n = 0; n < grid.size() && grid.energies(n) < well_.depth(); ++n) {
