@@ -5,6 +5,8 @@
 #include <molasses/light/light.hpp>
 #include <molasses/trap/potential.hpp>
 
+#include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 

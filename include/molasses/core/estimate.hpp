@@ -1,5 +1,7 @@
 #pragma once
 
+#include <molasses/core/errors.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
@@ -21,7 +23,12 @@ struct estimate {
     /// Shows two digits of the error: `7.81 +- 0.12`, `(1.8712 +- 0.0031)e6`.
     friend std::ostream& operator<<(std::ostream& out, estimate a) {
         std::ostringstream line;
-        if (!(a.error > 0)) {
+        line.imbue(std::locale::classic());
+        if (!detail::is_finite(a.value) || !detail::is_finite(a.error)) {
+            line << std::setprecision(5) << a.value << " +- " << a.error;
+            return out << line.str();
+        }
+        if (a.error <= 0) {
             line << std::setprecision(5) << a.value;
             return out << line.str();
         }

@@ -79,10 +79,12 @@ template <class Real, std::size_t Size, std::size_t Width> struct hermitian_band
 
     /// Whether every eigenvalue is above zero, from the pivots of an elimination that spoils the matrix.
     auto eliminate_is_positive() {
+        // A smaller pivot is raised to this, which moves an eigenvalue by no more.
+        const Real tiny = as<Real>(std::same_as<Real, double> ? 1e-15 : 1e-6);
         Real least = diagonal[0];
         MOLASSES_UNROLL
         for (std::size_t k = 0; k + 1 < Size; ++k) {
-            const Real reciprocal = as<Real>(1) / math::max(diagonal[k], as<Real>(1e-6));
+            const Real reciprocal = as<Real>(1) / math::max(diagonal[k], tiny);
             MOLASSES_UNROLL
             for (std::size_t a = 0; a < Width; ++a) {
                 if (k + 1 + a < Size) {

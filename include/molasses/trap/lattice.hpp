@@ -60,6 +60,10 @@ struct lattice {
         out.add("trap.depth", depth);
         out.add("trap.period", period);
         out.add("trap.excited", excited == excited_level::shifted ? "shifted" : "unshifted");
+        if (excited == excited_level::shifted && wavelength && *wavelength < 560 * units::nm) {
+            out.warnings.emplace_back("Below 560 nm the excited level's lines crowd together, and the species lists "
+                                      "only some: its trap shift may be far off.");
+        }
     }
 
 private:
