@@ -1,0 +1,114 @@
+#pragma once
+
+// The internal state that repeats with a closed path. It is solved for, since waiting for it can take
+// 1e4 / Gamma, and far longer in weak light.
+
+#include <molasses/analysis/bloch.hpp>
+#include <molasses/analysis/path.hpp>
+#include <molasses/detail/gmres.hpp>
+
+#include <functional>
+
+namespace molasses::detail {
+
+/// Averages over time, in kernel units.
+struct path_means {
+    double force = 0;
+    double force_ahead = 0; ///< along the velocity
+    double power = 0;
+    double excited = 0;
+    bool solved = true;
+
+    void add(double weight, const path_means& other) {
+        force += weight * other.force;
+        force_ahead += weight * other.force_ahead;
+        power += weight * other.power;
+        excited += weight * other.excited;
+        solved = solved && other.solved;
+    }
+};
+
+template <class Apparatus> class periodic_state {
+    using equations = bloch_equations<typename Apparatus::levels>;
+    using matrix = typename equations::matrix;
+
+public:
+    explicit periodic_state(const Apparatus& setup) : setup_(setup), light_(setup.light().summary()), bloch_(setup) {}
+
+    /// For an atom that is held at z. `level` halves the step, which matters only if the light changes.
+    path_means at_rest(double z, int level) {
+        if (light_.period > 0) {
+            return along(closed_path::uniform(z, 0, light_.period), level);
+        }
+        bloch_.move_to(setup_, z, 0);
+        rho_ = equations::unpolarized();
+        const bool solved = settle([&](const matrix& x) { return bloch_.derivative(x); }, bloch_.pumping_rate());
+        return {.force = bloch_.force(rho_), .excited = equations::excited_population(rho_), .solved = solved};
+    }
+
+    /// The path lasts a whole number of the light's periods. Each `level` halves the step.
+    path_means along(const closed_path& path, int level) {
+        constexpr int samples = 997;
+        double fastest = 0;
+        double pumping = 0;
+        for (int n = 0; n < samples; ++n) {
+            move(path, path.duration() * (n + 0.5) / samples);
+            fastest = std::max(fastest, bloch_.fastest_frequency());
+            pumping += bloch_.pumping_rate() * path.duration() / samples;
+        }
+        // Runge-Kutta is stable up to 2.6. An even count keeps turning points between the samples.
+        const double step = 2 / (fastest + 1 + 4 * path.top_speed() + 2 * light_.bandwidth);
+        constexpr double most_steps = 5e6;
+        require(path.duration() <= most_steps * step, "the time in which the path repeats",
+                path.duration() * setup_.scales().time,
+                text("at most ", most_steps * step * setup_.scales().time,
+                     " at this detuning: raise the velocity or the energy, or make it 0"));
+        const long steps = (2 * std::max(std::lround(path.duration() / step / 2), 16L)) << level;
+
+        const bool solved =
+            settle([&](const matrix& x) -> matrix { return go_round(path, steps, x).first - x; }, pumping);
+        path_means means = go_round(path, steps, rho_).second;
+        means.solved = solved;
+        return means;
+    }
+
+private:
+    /// Makes `change(rho)` zero. `pumping` is the order of the slowest change, so it scales the tolerance.
+    bool settle(const std::function<matrix(const matrix&)>& change, double pumping) {
+        const double tolerance = std::max(1e-9 * std::min(pumping, 1.0), 1e-14);
+        const auto hermitian = [&](const matrix& x) -> matrix { return change(0.5 * (x + x.adjoint())); };
+        return move_to_null_space(rho_, hermitian, tolerance) <= tolerance;
+    }
+
+    double move(const closed_path& path, double time) {
+        const closed_path::point here = path.at(time);
+        bloch_.move_to(setup_, here.z, light_.period > 0 ? std::fmod(here.time, light_.period) : 0);
+        return here.velocity;
+    }
+
+    /// Once round the path by the classic Runge-Kutta method, from the middle of the first step.
+    std::pair<matrix, path_means> go_round(const closed_path& path, long steps, matrix rho) {
+        const double dt = path.duration() / static_cast<double>(steps);
+        path_means means;
+        double velocity = move(path, dt / 2);
+        for (long n = 1; n <= steps; ++n) {
+            const double force = bloch_.force(rho);
+            means.add(1 / static_cast<double>(steps),
+                      {force, velocity < 0 ? -force : force, force * velocity, equations::excited_population(rho)});
+            const matrix a = bloch_.derivative(rho);
+            move(path, static_cast<double>(n) * dt);
+            const matrix b = bloch_.derivative(rho + dt / 2 * a);
+            const matrix c = bloch_.derivative(rho + dt / 2 * b);
+            velocity = move(path, (static_cast<double>(n) + 0.5) * dt);
+            rho += dt / 6 * (a + 2 * (b + c) + bloch_.derivative(rho + dt * c));
+        }
+        return {rho, means};
+    }
+
+    Apparatus setup_;
+    light_summary light_;
+    equations bloch_;
+    matrix rho_ = equations::unpolarized(); ///< the last solution, from which the next one starts
+};
+
+} // namespace molasses::detail
