@@ -1,0 +1,198 @@
+#include "checks.hpp"
+
+#include <molasses/integrator/paper_rk3.hpp>
+#include <molasses/light/beams.hpp>
+#include <molasses/simulator.hpp>
+#include <molasses/trap/no_trap.hpp>
+
+using namespace molasses;
+using namespace molasses::units;
+using namespace checks;
+
+namespace {
+
+static_assert(unraveling_model<mean_force> && !unraveling_model<leapfrog>);
+
+using state = spinor<closed_transition<4>, float>;
+constexpr double heavy = 1e9;
+const auto heavy_atom = model_atom(spin<2>, heavy, 0.5, 2.0 / 3);
+const atomic_scales rb = heavy_atom.scales();
+
+beam along_z(double direction, const vec3<std::complex<double>>& polarized, double saturation, double detuning) {
+    return {{0, 0, direction}, polarized, detuning * rb.frequency, saturation * rb.intensity};
+}
+
+template <class Integrator>
+auto free_atom(const std::vector<beam>& beams, const Integrator& method, const conditions& given = {}) {
+    return make_simulator(heavy_atom, no_trap{}, beam_list{beams}, method, mean_force{}, given);
+}
+
+state ground(int m) {
+    state psi;
+    psi.ground.at(static_cast<std::size_t>(m) + 2).re = 1;
+    return psi;
+}
+state excited(int m) {
+    state psi;
+    psi.excited.at(static_cast<std::size_t>(m) + 3).re = 1;
+    return psi;
+}
+
+struct trial {
+    state psi;
+    int atoms = 256;
+    double settle = 0; ///< the time after which momentum and photons are counted
+    double time = 0;
+};
+
+/// Calls `visit(atom at the end, time counted)` for each atom.
+template <class Simulator, class Visit> void each_atom(const Simulator& sim, const trial& given, Visit&& visit) {
+    const auto steps = [&](double time) { return static_cast<int>(std::ceil(time / sim.step_length())); };
+    stream_source random(stream_id(1));
+    for (int done = 0; done < given.atoms; done += static_cast<int>(Simulator::lanes)) {
+        typename Simulator::batch atoms;
+        for (std::size_t lane = 0; lane < Simulator::lanes; ++lane) {
+            sim.set(atoms, lane, sim.start(random.next(), 0, given.psi));
+        }
+        sim.step(atoms, steps(given.settle));
+        atoms.p = {};
+        atoms.log.photons = atoms.log.expected = as<simd>(0);
+        sim.step(atoms, steps(given.time));
+        for (std::size_t lane = 0; lane < Simulator::lanes; ++lane) {
+            visit(sim.get(atoms, lane), steps(given.time) * sim.step_length());
+        }
+    }
+}
+
+} // namespace
+
+TEST_CASE_TEMPLATE("mean force: one beam pushes and scatters as on two levels", Integrator, leapfrog, paper_rk3) {
+    for (const auto& [saturation, detuning, expected] : {std::tuple{1.0, 0.0, 1.0 / 4}, {2.0, -1.0, 1.0 / 7}}) {
+        sample_mean force;
+        sample_mean jumps;
+        sample_mean odds;
+        const auto sim = free_atom({along_z(1, polarization::sigma_plus, saturation, detuning)}, Integrator{});
+        each_atom(sim, {.psi = ground(2), .settle = 20, .time = 1000}, [&](const auto& atom, double time) {
+            force.add(atom.p[2] / time);
+            jumps.add(atom.log.photons / time);
+            odds.add(atom.log.expected / time);
+        });
+        // The paper's scheme puts each jump at the end of a Cayley step of h/3, and so loses h/6 per photon.
+        const double lost = std::same_as<Integrator, paper_rk3> ? sim.step_length() / 6 : 0;
+        const double slowed = 1 / (1 / expected + lost);
+        agrees(force, slowed, 0.001);
+        agrees(jumps, slowed, 0.001);
+        agrees(odds, slowed, 0.001);
+    }
+}
+
+TEST_CASE_TEMPLATE("mean force: momentum spreads by emission, and misses absorption's noise", Integrator, leapfrog,
+                   paper_rk3) {
+    sample_mean across;
+    sample_mean along;
+    const auto sim = free_atom({along_z(1, polarization::sigma_plus, 1, 0)}, Integrator{});
+    each_atom(sim, {.psi = ground(2), .atoms = 4096, .settle = 15, .time = 100}, [&](const auto& atom, double time) {
+        across.add(atom.p[0] * atom.p[0] / time);
+        across.add(atom.p[1] * atom.p[1] / time);
+        along.add(std::pow(atom.p[2] - time / 4, 2) / time);
+    });
+    agrees(across, 0.075, 0.002);
+    // Emission alone gives 0.1 along the beam, and the true figure is 0.1625.
+    CHECK(along.result().value > 0.1 - 4 * along.result().error);
+    CHECK(along.result().value < 0.1625 - 4 * along.result().error);
+}
+
+TEST_CASE_TEMPLATE("mean force: a decay recoils by one photon, in its dipole's pattern", Integrator, leapfrog,
+                   paper_rk3) {
+    // m = 3 emits sigma light alone. From m = 0 three photons in five are pi, with 1/5 along z.
+    for (const auto& [m, expected] : {std::pair{3, 0.4}, {0, 0.6 * 0.2 + 0.4 * 0.4}}) {
+        sample_mean length;
+        sample_mean along_axis;
+        each_atom(free_atom({}, Integrator{}), {.psi = excited(m), .atoms = 16384, .time = 20},
+                  [&](const auto& atom, double) {
+                      length.add(atom.p[0] * atom.p[0] + atom.p[1] * atom.p[1] + atom.p[2] * atom.p[2]);
+                      along_axis.add(atom.p[2] * atom.p[2]);
+                  });
+        agrees(length, 1, 0.015);
+        agrees(along_axis, expected, 0.008);
+    }
+}
+
+TEST_CASE("mean force: emission times have mean 1 at the largest step") {
+    const double largest = 2 * free_atom({}, leapfrog{}).step_length();
+    refuses([&] { return free_atom({}, leapfrog{1.01 * largest}); }, {"leapfrog.step"});
+    sample_mean emitted;
+    int others = 0;
+    each_atom(free_atom({}, leapfrog{largest}), {.psi = excited(3), .atoms = 16384, .time = 30},
+              [&](const auto& atom, double time) {
+                  emitted.add(time - atom.log.since_photon);
+                  others += atom.log.photons == 1 ? 0 : 1;
+              });
+    CHECK(others == 0);
+    agrees(emitted, 1, 0.01);
+}
+
+TEST_CASE_TEMPLATE("mean force: a pi decay keeps the coherence of m = +1 and -1", Integrator, leapfrog, paper_rk3) {
+    state psi = excited(1);
+    psi.excited[2].im = 1;
+    sample_mean share;
+    double worst = 0;
+    each_atom(free_atom({}, Integrator{}), {.psi = std::sqrt(0.5F) * psi, .atoms = 4096, .time = 30},
+              [&](const auto& atom, double) {
+                  const auto& end = atom.internal.ground;
+                  const bool pi_photon = norm(end[1]) + norm(end[3]) > 0.5;
+                  share.add(pi_photon ? 1 : 0);
+                  const double miss = std::abs(to_std(end[1] * conj(end[3])) - std::complex(0.0, 0.5));
+                  worst = std::max(worst, pi_photon ? miss : 0);
+              });
+    agrees(share, 8.0 / 15, 0.01);
+    CHECK(worst < 1e-5);
+}
+
+TEST_CASE_TEMPLATE("mean force: lab-frame sigma+ pumps to m = +F from either side", Integrator, leapfrog, paper_rk3) {
+    for (const double direction : {1.0, -1.0}) {
+        const auto sim = free_atom({along_z(direction, polarization::sigma_plus, 2, 0)}, Integrator{});
+        each_atom(sim, {.psi = ground(-2), .atoms = 16, .time = 1500}, [&](const auto& atom, double) {
+            CHECK(norm(atom.internal.ground[4]) + norm(atom.internal.excited[6]) == within(1e-5, 1));
+            CHECK(atom.p[2] * direction > 0);
+        });
+    }
+}
+
+TEST_CASE_TEMPLATE("mean force: a magnetic field moves the force with the right sign", Integrator, leapfrog,
+                   paper_rk3) {
+    // The Doppler shifts of v = 0.05 are put on the beams, so that the atom may stay at rest.
+    // The forces are those of pylcp 1.0.2, for muB B = +-0.2 hbar Gamma.
+    const std::vector<beam> beams{along_z(1, polarization::sigma_plus, 1.25, -2.55),
+                                  along_z(-1, polarization::sigma_minus, 1.25, -2.45)};
+    for (const auto& [field, expected] : {std::pair{0.8669, -0.01344}, {-0.8669, 0.01403}}) {
+        sample_mean force;
+        const auto sim = free_atom(beams, Integrator{}, {.magnetic_field = {0 * gauss, 0 * gauss, field * gauss}});
+        each_atom(sim, {.psi = ground(0), .atoms = 64, .settle = 3000, .time = 4000},
+                  [&](const auto& atom, double time) { force.add(atom.p[2] / time); });
+        agrees(force, expected, 0.002); // a wrong sign is 0.027 away
+    }
+}
+
+TEST_CASE_TEMPLATE("mean force: extra heating adds its energy to the moving axes", Integrator, leapfrog, paper_rk3) {
+    const conditions given{.axes = axes::xz, .extra_heating = 1e-3 * uK_per_s};
+    sample_mean gained;
+    double frozen = 0;
+    each_atom(free_atom({}, Integrator{}, given), {.psi = ground(0), .atoms = 4096, .time = 20},
+              [&](const auto& atom, double time) {
+                  gained.add(atom.p[0] * atom.p[0] / (2 * heavy) * (rb.energy / uK) / (time * rb.time / seconds));
+                  frozen += std::abs(atom.p[1]);
+              });
+    agrees(gained, 1e-3, 3e-5);
+    CHECK(frozen == 0);
+}
+
+TEST_CASE_TEMPLATE("a step too large for the detuning is refused", Integrator, leapfrog, paper_rk3) {
+    const auto at = [](double detuning, double step) {
+        return [=] { return free_atom({along_z(1, polarization::x, 1, detuning)}, Integrator{step}); };
+    };
+    CHECK(at(-2, 0.5)().step_length() == 0.5);
+    refuses(at(-100, 0.5), {".step = 0.5 / Gamma", "must be from", "for this detuning"});
+    refuses(at(-2, not_a_number), {".step = nan", "must be from"});
+    refuses(at(-2, -1), {".step = -1", "must be from"});
+}
