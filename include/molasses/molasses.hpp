@@ -3,8 +3,10 @@
 // All but two parts, which are slow to compile: <molasses/quantum.hpp> and <molasses/integrator/paper_rk3.hpp>.
 
 #include <molasses/analysis/dressed_potentials.hpp>
+#include <molasses/analysis/exposure.hpp>
 #include <molasses/analysis/force.hpp>
 #include <molasses/analysis/site_lifetime.hpp>
+#include <molasses/analysis/sweep.hpp>
 #include <molasses/analysis/validity.hpp>
 #include <molasses/atom/closed_transition.hpp>
 #include <molasses/light/alternating_1d.hpp>

@@ -63,9 +63,9 @@ public:
     }
 
 private:
-    static constexpr double drop = 1.3;
+    static constexpr double drop = 0.9;
     static constexpr double widest = 0.125;
-    static constexpr std::size_t most = 160;
+    static constexpr std::size_t most = 200;
 
     void extend(double width) {
         width = std::clamp(width, narrowest_, widest);

@@ -26,7 +26,7 @@ public:
         control_->expect("climbing", 0);
         while (end == 0 || elapsed < end) {
             std::vector<tally> sums(crowds_.size());
-            size_ = whole_batches<Process>(per_bin_ * std::min(bins_.size(), reached_ + 8));
+            size_ = whole_batches<Process>(per_bin_ * std::min(bins_.size(), reached_ + 12));
             // A crowd must have a walker for each bin that it may occupy.
             size_ = std::max(size_, whole_batches<Process>(2 * bins_.size()));
             if (!run_ticks(*control_, crowds_.size(), size_, epoch, [&](std::size_t r) { return tick(r, sums[r]); })) {
@@ -111,7 +111,7 @@ private:
 /// process, and chooses its own bins.
 struct weighted_ensemble {
     int replicas = 8; ///< independent ensembles: they give the errors, and occupy one thread each
-    int walkers_per_bin = 8;
+    int walkers_per_bin = 6;
 
     template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
         detail::require_between("weighted_ensemble.replicas", replicas, 4, 4096);

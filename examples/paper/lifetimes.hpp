@@ -1,0 +1,33 @@
+#pragma once
+
+// Runs and CSV columns for the programs that measure lifetimes.
+
+#include "common.hpp"
+
+#include <molasses/molasses.hpp>
+
+namespace paper {
+
+inline const std::string result_columns =
+    "temperature_uK,temperature_error,energy_uK,energy_error,scattering_rate_per_s,scattering_rate_error,"
+    "log10_lifetime_s,log10_lifetime_error,lower_bound,converged";
+
+/// Writes the labels, then `result_columns`, and shows the gist.
+template <class... Labels> void write(csv& out, const molasses::lifetime_result& r, const Labels&... labels) {
+    out.row(labels..., r.temperature_uK.value, r.temperature_uK.error, r.energy_uK.value, r.energy_uK.error,
+            r.scattering_rate_per_s.value, r.scattering_rate_per_s.error, r.log10_lifetime_s.value,
+            r.log10_lifetime_s.error, r.lifetime_is_lower_bound, r.run.converged);
+    ((std::cout << labels << ' '), ...);
+    std::cout << "-> " << r.temperature_uK << " uK, log10 lifetime " << (r.lifetime_is_lower_bound ? "above " : "")
+              << r.log10_lifetime_s << (r.run.converged ? "" : " (not converged)") << std::endl;
+}
+
+/// The quick setting asks only for the shortest run that gives an honest error.
+inline molasses::run_options options(const setting& chosen, std::uint64_t seed, double full_precision) {
+    return {.seed = seed,
+            .precision = chosen.full ? full_precision : 1,
+            .energy_precision = chosen.full ? 0.03 : 0.1,
+            .progress = molasses::progress_bar{}};
+}
+
+} // namespace paper
