@@ -102,7 +102,7 @@ public:
                 .loss = resolved ? steady.loss : 2 * resolution / steady.wait,
                 .resolved = resolved && open_,
                 .settled = found.residual < 1e-7 && steady.trace_defect < 1e-2 && steady.populations.minCoeff() > -1e-6,
-                .populations = bound_populations(steady)};
+                .populations = map_->grid().level_populations(steady.populations)};
     }
 
 private:
@@ -115,18 +115,6 @@ private:
         const Eigen::Index most = std::min<Eigen::Index>(max_states_, well_.bound_states());
         const Eigen::Index wanted = rung_ == 0 ? std::min<Eigen::Index>(16, 2 * most / 3) : 3 * states() / 2;
         return std::max<Eigen::Index>(4, rung_ > 0 && 5 * most < 6 * states() ? states() : std::min(wanted, most));
-    }
-
-    /// An open basis also has states beyond the lips, which are no levels of this site.
-    [[nodiscard]] std::vector<double> bound_populations(const steady_averages& steady) const {
-        const axis_grid& grid = map_->grid();
-        std::vector<double> result;
-        for (Eigen::Index n = 0; n < grid.size() && grid.energies(n) < well_.depth(); ++n) {
-            if (grid.inside(n) > 0.5) {
-                result.push_back(std::max(steady.populations(n), 0.0));
-            }
-        }
-        return result;
     }
 
     const Apparatus* setup_;
@@ -152,10 +140,7 @@ steady_state_result solve_steady_state(const Apparatus& setup, const steady_stat
     require_between("options.lifetime_tolerance", options.lifetime_tolerance, 1e-4, 10.0);
     require_between("options.max_states", options.max_states, 8, 400);
 
-    const auto axis = static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(setup.given().axes)));
-    basis_ladder<Apparatus> ladder(setup, axis, options.max_states);
-    require(ladder.well().bound_states() >= 3, "the number of states that the well binds", ladder.well().bound_states(),
-            "at least 3: in a shallower one an atom has no site");
+    basis_ladder<Apparatus> ladder(setup, first_moving_axis(setup), options.max_states);
     const double in_uK = scales.energy / units::uK;
     const double per_s = 1 / scales.time.si();
 

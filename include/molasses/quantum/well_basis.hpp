@@ -10,21 +10,37 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <vector>
 
 namespace molasses::detail {
 
 /// The lowest eigenstates of the bare well, recombined into as many points: the eigenvectors of x among them.
 /// Any function of x is diagonal on the points, so a recoil stays unitary however few states there are.
 struct axis_grid {
-    Eigen::VectorXd energies; ///< of the eigenstates, above the bottom
-    Eigen::VectorXd inside;   ///< the part of each that lies between the lips
+    bool open = false;                ///< whether it reaches past the lips
+    Eigen::VectorXd energies;         ///< of the eigenstates, above the bottom
+    std::vector<Eigen::Index> levels; ///< those that are bound in this site, and not beyond its lips
     Eigen::VectorXd points;
-    Eigen::MatrixXd states;      ///< (point, eigenstate), orthogonal
-    Eigen::MatrixXd hamiltonian; ///< on the points
-    Eigen::MatrixXd absorber;    ///< on the points: the rate at which atoms are taken away
+    Eigen::VectorXd potential;      ///< at the points
+    Eigen::MatrixXd states;         ///< (point, eigenstate), orthogonal
+    Eigen::MatrixXd hamiltonian;    ///< on the points
+    Eigen::MatrixXd absorber;       ///< on the points: the rate at which atoms are taken away
+    Eigen::VectorXd point_absorber; ///< the same as a function of the point, which is quicker to apply
 
     [[nodiscard]] Eigen::Index size() const { return points.size(); }
+
+    /// Picks the site's own levels out of the eigenstates' populations.
+    [[nodiscard]] std::vector<double> level_populations(const Eigen::VectorXd& populations) const {
+        std::vector<double> result(levels.size());
+        std::transform(levels.begin(), levels.end(), result.begin(),
+                       [&](Eigen::Index n) { return std::max(populations(n), 0.0); });
+        return result;
+    }
 };
+
+template <class Apparatus> std::size_t first_moving_axis(const Apparatus& setup) {
+    return static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(setup.given().axes)));
+}
 
 /// The ground level's scalar potential along one axis through the site's centre, between two hard walls.
 ///
@@ -39,6 +55,8 @@ public:
           lip_(setup.trap().site().half_width.at(axis)), depth_(std::min(potential(lip_), potential(-lip_))) {
         require(frequency_ > 0 && depth_ > 0, "the trap frequency along a moving axis",
                 frequency_ * setup.scales().frequency, "above 0, in a well that is lowest at the centre");
+        require(bound_states() >= 3, "the number of states that the well binds", bound_states(),
+                "at least 3: in a shallower one an atom has no site");
     }
 
     [[nodiscard]] double frequency() const { return frequency_; }
@@ -64,7 +82,7 @@ public:
         const Eigen::VectorXd x = Eigen::VectorXd::LinSpaced(count, spacing - wall, wall - spacing);
 
         matrix h = kinetic_energy(count, 2 * wall);
-        h.diagonal() += x.unaryExpr([&](double at) { return potential(at); });
+        h.diagonal() += potential(x);
         const Eigen::SelfAdjointEigenSolver<matrix> well(h);
         matrix kept = well.eigenvectors().leftCols(size);
         for (Eigen::Index n = 0; n < size; ++n) { // positive where it sets in, so that all grids agree in sign
@@ -75,14 +93,23 @@ public:
         const Eigen::SelfAdjointEigenSolver<matrix> position(sandwich(kept, x));
 
         const matrix states = position.eigenvectors().transpose();
-        const Eigen::VectorXd beyond = ((x.array().abs() / lip_ - 1).max(0) / (open_reach - 1)).square();
+        const Eigen::VectorXd beyond = absorption(x);
         const Eigen::VectorXd energies = well.eigenvalues().head(size);
-        return {.energies = energies,
-                .inside = sandwich(kept, (beyond.array() == 0).template cast<double>()).diagonal(),
+        std::vector<Eigen::Index> levels;
+        for (Eigen::Index n = 0; n < size && energies(n) < depth_; ++n) {
+            if ((x.array().abs() < lip_).select(kept.col(n), 0).squaredNorm() > 0.5) {
+                levels.push_back(n);
+            }
+        }
+        return {.open = open,
+                .energies = energies,
+                .levels = levels,
                 .points = position.eigenvalues(),
+                .potential = potential(position.eigenvalues()),
                 .states = states,
                 .hamiltonian = sandwich(position.eigenvectors(), energies),
-                .absorber = sandwich(product(kept, position.eigenvectors()), absorber_peak * frequency_ * beyond)};
+                .absorber = sandwich(product(kept, position.eigenvectors()), beyond),
+                .point_absorber = absorption(position.eigenvalues())};
     }
 
 private:
@@ -93,6 +120,14 @@ private:
         vec3<double> r{};
         r.at(axis_) = x;
         return setup_->scalar_shifts(r).first - setup_->scalar_shifts({}).first;
+    }
+
+    [[nodiscard]] Eigen::VectorXd potential(const Eigen::VectorXd& x) const {
+        return x.unaryExpr([&](double at) { return potential(at); });
+    }
+
+    [[nodiscard]] Eigen::VectorXd absorption(const Eigen::VectorXd& x) const {
+        return absorber_peak * frequency_ * ((x.array().abs() / lip_ - 1).max(0) / (open_reach - 1)).square();
     }
 
     /// The area in phase space, over 2 pi.

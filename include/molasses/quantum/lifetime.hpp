@@ -1,0 +1,102 @@
+#pragma once
+
+#include <molasses/analysis/site_lifetime.hpp>
+#include <molasses/quantum/simulator.hpp>
+
+namespace molasses {
+
+/// Quantum motion along one axis, as a process for `site_lifetime` and any splitter. The light may change in time.
+template <number Real = simd, class Levels, class Trap, class Light>
+[[nodiscard]] auto make_quantum_simulator(const Levels& atom, const Trap& trap, const Light& light,
+                                          const conditions& given = {.axes = axes::z}, const quantum_grid& grid = {}) {
+    const auto setup = make_apparatus(atom, trap, light, given);
+    static_assert(decltype(setup)::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
+    detail::require(setup.moving_axes() == 1, "the number of conditions.axes", setup.moving_axes(),
+                    "1 for make_quantum_simulator: quantum_lifetime sums over more");
+    detail::quantum_simulator<Real, std::decay_t<decltype(setup)>> simulator(setup, grid);
+    const std::size_t axis = detail::first_moving_axis(setup);
+    detail::require(
+        simulator.lets_atoms_leave(), "quantum_grid.states", simulator.grids()[axis]->size(),
+        detail::text("at least ", detail::bare_well(setup, axis).open_states(0), ", to reach past the lips"));
+    return simulator;
+}
+
+struct quantum_lifetime_result {
+    estimate log10_lifetime_s{};                  ///< from the sum of the axes' hop rates
+    bool lifetime_is_lower_bound = false;         ///< an axis that saw no hop may matter to the sum
+    vec3<std::optional<lifetime_result>> along{}; ///< each moving axis's own run
+    molasses::record record{};
+
+    friend std::ostream& operator<<(std::ostream& out, const quantum_lifetime_result& r) {
+        out << "log10 lifetime   " << (r.lifetime_is_lower_bound ? "above " : "") << r.log10_lifetime_s << " (s)\n";
+        for (std::size_t a = 0; a < 3; ++a) {
+            if (const auto& one = r.along[a]) {
+                out << "  along "
+                    << "xyz"[a] << "        " << (one->lifetime_is_lower_bound ? "above " : "") << one->log10_lifetime_s
+                    << ", at " << one->energy_uK << " uK\n";
+            }
+        }
+        for (const std::string& warning : r.record.warnings) {
+            out << "warning: " << warning << '\n';
+        }
+        return out;
+    }
+};
+
+namespace detail {
+
+inline void sum_hop_rates(quantum_lifetime_result& result) {
+    double shortest = std::numeric_limits<double>::max();
+    for (const auto& one : result.along) {
+        shortest = one ? std::min(shortest, one->log10_lifetime_s.value) : shortest;
+    }
+    double rate = 0; // in units of the fastest, so that none underflows
+    double bounded = 0;
+    double variance = 0;
+    for (const auto& one : result.along) {
+        if (one) {
+            const double share = std::pow(10.0, shortest - one->log10_lifetime_s.value);
+            rate += share;
+            bounded += one->lifetime_is_lower_bound ? share : 0;
+            variance += std::pow(share * one->log10_lifetime_s.error, 2);
+        }
+    }
+    result.log10_lifetime_s = {shortest - std::log10(rate), std::sqrt(variance) / rate};
+    result.lifetime_is_lower_bound = bounded > 0.01 * rate;
+}
+
+} // namespace detail
+
+/// The site lifetime from the hop rates along each of `conditions.axes` in turn, with the other two held at the
+/// centre. It leaves out what the motion along one axis does to another. The options apply to each axis's run.
+template <number Real = simd, class Levels, class Trap, class Light, class Splitter = default_splitter>
+[[nodiscard]] quantum_lifetime_result quantum_lifetime(const Levels& atom, const Trap& trap, const Light& light,
+                                                       const conditions& given = {}, const Splitter& method = {},
+                                                       const run_options& options = {}, const quantum_grid& grid = {}) {
+    const auto setup = make_apparatus(atom, trap, light, given);
+    quantum_lifetime_result result;
+    result.record.describe(setup);
+    result.record.add("solver", "quantum trajectories, one axis at a time");
+    result.record.add("seed", options.seed);
+    result.record.add("version", version);
+    const std::vector<std::string> shared_warnings = result.record.warnings;
+    for (std::size_t a = 0; a < 3; ++a) {
+        if (!setup.moves(a)) {
+            continue;
+        }
+        conditions alone = given;
+        alone.axes = static_cast<axes>(1U << a);
+        run_options own = options; // a seed for each axis, so that their errors are independent
+        own.seed = stream_id(options.seed).child(a).bits()[0];
+        result.along[a] = site_lifetime(make_quantum_simulator<Real>(atom, trap, light, alone, grid), method, own);
+        for (const std::string& warning : result.along[a]->record.warnings) {
+            if (std::count(shared_warnings.begin(), shared_warnings.end(), warning) == 0) {
+                result.record.warnings.push_back(detail::text("Along ", "xyz"[a], ": ", warning));
+            }
+        }
+    }
+    detail::sum_hop_rates(result);
+    return result;
+}
+
+} // namespace molasses
