@@ -227,6 +227,14 @@ TEST_CASE("the force functions refuse bad input") {
     refuses(on(constant_energy{-1 * uK}), {"constant_energy.energy = -1 uK", "from 0"});
     refuses(on(at_rest{infinity * nm}), {"at_rest.z = inf", "finite"});
     refuses(on(moving(0.1), one_beam(1, 0, {1, 0, 1})), {"repeats each wavelength"});
+    for (const double detuning : {0.0, -0.5}) {
+        refuses(
+            [&] {
+                return average_force(model_atom(spin<1, 2>, rb.mass), ideal_well{400 * uK, 400 * nm},
+                                     two_beams(opposite, 1, detuning), constant_energy{300 * uK});
+            },
+            {"the detuning at the site's centre = ", "keeps its sign"});
+    }
     beam_list beating = two_beams(crossed);
     beating.beams[1].detuning = {};
     refuses(on(constant_energy{uK}, beating), {"the light's period = ", "steady light"});

@@ -114,6 +114,7 @@ public:
         const hamiltonian<fitted, double> model(setup_);
         const auto potential = [&](double z) { return lowest_eigenvalue(model.at({0, 0, z}, 0)); };
         const double bottom = find_bottom(potential, period_.cell);
+        require_same_side(bottom);
         const double energy = path.energy / scales_.energy;
         result_.velocity_m_per_s = std::sqrt(2 * energy / setup_.mass()) * scales_.speed.si();
         if (energy == 0) {
@@ -121,7 +122,10 @@ public:
         }
         require(energy >= 1e-8, "constant_energy.energy", path.energy, text("0, or at least ", 1e-8 * scales_.energy));
         const double total = potential(bottom) + energy;
-        const auto kinetic = [&](double z) { return total - potential(z); };
+        const auto kinetic = [&](double z) {
+            require_same_side(z);
+            return total - potential(z);
+        };
 
         // The lips differ from site to site, so an atom may pass the first and turn at a later one.
         const double step = std::min(period_.cell, 2 * std::numbers::pi) / 512;
@@ -144,6 +148,17 @@ private:
                             "repeats each wavelength: lay each beam along z or across it, or keep the atom bound");
         }
         return *period_.cells;
+    }
+
+    /// Where the trap shifts the line through the light, the ground level's dressed potential jumps.
+    void require_same_side(double z) const {
+        const double centre = setup_.detuning_at({});
+        if ((centre > 0) != (setup_.detuning_at({0, 0, z}) > 0)) {
+            require(
+                false, "the detuning at the site's centre", centre * scales_.frequency,
+                text("so far from 0 that it keeps its sign on a path of constant energy, but the trap turns it by z = ",
+                     z * scales_.length));
+        }
     }
 
     force_result rest(double z) {
