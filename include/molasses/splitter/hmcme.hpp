@@ -7,45 +7,54 @@ namespace molasses {
 
 namespace detail {
 
-/// Pools groups of runs into one master equation.
-inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, const energy_ladder& ladder, double tick,
-                           double cell) {
-    const auto pool_without = [&](std::size_t skip) {
-        std::vector<point_data> points(ladder.size());
-        for (std::size_t g = 0; g < groups.size(); ++g) {
-            for (std::size_t n = 0; g != skip && n < points.size(); ++n) {
-                points[n].add(groups[g][n]);
+/// The rates of leaving each point, over both of its arrivals.
+inline std::vector<energy_point> points_of(const std::vector<point_data>& arrivals,
+                                           const std::vector<double>& populations, const energy_ladder& ladder,
+                                           double tick) {
+    std::vector<energy_point> points;
+    for (std::size_t n = 0; n < ladder.size(); ++n) {
+        energy_point point{.energy = ladder.energy(n), .population = populations[2 * n] + populations[2 * n + 1]};
+        for (const std::size_t side : {2 * n, 2 * n + 1}) {
+            if (populations[side] > 0) {
+                const double rate_per_count =
+                    populations[side] / point.population / (arrivals[side].dwell.ticks * tick);
+                point.hop_rate += rate_per_count * arrivals[side].dwell.hops;
+                for (const auto& [end, count] : arrivals[side].ends) {
+                    (end / 2 > n ? point.up_rate : point.down_rate) += end / 2 == n ? 0 : rate_per_count * count;
+                }
             }
         }
-        return points;
-    };
-    sample found = jackknife(groups.size(), tick, cell, [&](std::size_t skip) {
-        const auto points = pool_without(skip);
-        return ladder_mean(points, master_equation(points).populations());
-    });
-
-    const auto points = pool_without(groups.size());
-    const auto populations = master_equation(points).populations();
-    for (std::size_t n = 0; n < points.size(); ++n) {
-        const double time = points[n].dwell.ticks * tick;
-        if (time > 0) {
-            energy_point point{
-                .energy = ladder.energy(n), .population = populations[n], .hop_rate = points[n].dwell.hops / time};
-            for (const auto& [end, count] : points[n].ends) {
-                (end > n ? point.up_rate : point.down_rate) += end == n ? 0 : count / time;
-            }
-            found.points.push_back(point);
+        if (point.population > 0) {
+            points.push_back(point);
         }
     }
-    if (found.hop_rate_is_bound) { // three hops might have been missed at each point of the upper end
-        double bound = 0;
-        const double lowest = std::min(found.points.back().energy, ladder.energy(ladder.size() - 1) / 2);
-        for (std::size_t n = 0; n < points.size(); ++n) {
-            if (points[n].dwell.ticks > 0 && ladder.energy(n) >= lowest) {
-                bound += 3 * populations[n] / (points[n].dwell.ticks * tick);
+    return points;
+}
+
+/// Pools groups of runs into one master equation.
+inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, const energy_ladder& ladder,
+                           const process_scales& scales, double cell) {
+    const auto pool_without = [&](std::size_t skip) {
+        std::vector<point_data> arrivals(2 * ladder.size());
+        for (std::size_t g = 0; g < groups.size(); ++g) {
+            for (std::size_t n = 0; g != skip && n < arrivals.size(); ++n) {
+                arrivals[n].add(groups[g][n]);
             }
         }
-        found.log10_hop_rate = {std::log10(std::max(bound, 1e-200)), 0};
+        return link_arrivals(std::move(arrivals));
+    };
+    sample found = jackknife(groups.size(), scales.tick, cell, [&](std::size_t skip) {
+        const auto arrivals = pool_without(skip);
+        return ladder_mean(arrivals, master_equation(arrivals).populations());
+    });
+
+    const auto arrivals = pool_without(groups.size());
+    found.points = points_of(arrivals, master_equation(arrivals).populations(), ladder, scales.tick);
+    // With no hop seen: no more can leave than climb from any point well below the lip.
+    for (const energy_point& point : found.points) {
+        if (found.hop_rate_is_bound && point.up_rate > 0 && point.energy < 0.8 * scales.barrier) {
+            found.log10_hop_rate = {std::log10(point.population * point.up_rate), 0};
+        }
     }
     return found;
 }
@@ -86,14 +95,14 @@ struct hmcme {
                 break;
             }
             groups.resize(std::min<std::size_t>(generation + 1, 4) * count,
-                          std::vector<detail::point_data>(ladder.size()));
+                          std::vector<detail::point_data>(2 * ladder.size()));
             for (std::size_t r = 0; r < count; ++r) {
                 const auto data = runs[r].data();
                 for (std::size_t n = 0; n < data.size(); ++n) {
                     groups[generation % 4 * count + r][n].add(data[n]);
                 }
             }
-            found = detail::solve_ladder(groups, ladder, scales.tick, start.cell);
+            found = detail::solve_ladder(groups, ladder, scales, start.cell);
             const double ratio = control.error_ratio(found);
             found.converged = ratio <= 1;
             if (found.hop_rate_is_bound && ladder.size() == most_points) {

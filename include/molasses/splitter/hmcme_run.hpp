@@ -65,7 +65,7 @@ private:
                 const std::size_t place = ++crossings_ <= wanted ? first_.size() : crowd_.random().below(crossings_);
                 if (place < wanted) {
                     first_.resize(std::max(first_.size(), place + 1));
-                    first_[place] = {crowd_.get(slot), 1, now, before};
+                    first_[place] = {crowd_.get(slot), 1, now, before, now < before};
                 }
             }
         }
@@ -99,7 +99,9 @@ private:
             if (++home.results.daughters == static_cast<double>(daughters_)) {
                 for (const auto& [point, state] : home.kept) {
                     const double branching = home.results.ends[point] / home.results.daughters;
-                    pool_.add({state, branching * home.mother.weight, point, home.mother.point});
+                    const std::size_t origin = home.mother.point;
+                    pool_.add({state, branching * home.mother.weight, point, origin,
+                               point == origin ? home.mother.from_above : point < origin});
                 }
                 pool_.retire(home.mother, home.results);
                 families_.remove_if([&](const family& f) { return &f == &home; });

@@ -24,6 +24,25 @@ struct point_data {
     }
 };
 
+/// A point's mothers are kept apart by the side that they came from, because their futures differ. The master
+/// equation then weighs the two sides itself; the weights of a short run would count too few from above.
+inline std::size_t arrival(std::size_t point, bool from_above) {
+    return 2 * point + (from_above ? 1 : 0);
+}
+
+/// Turns the `ends` of each arrival from points into arrivals. One that was never a mother counts as its twin.
+inline std::vector<point_data> link_arrivals(std::vector<point_data> arrivals) {
+    for (std::size_t from = 0; from < arrivals.size(); ++from) {
+        std::map<std::size_t, double> linked;
+        for (const auto& [point, count] : arrivals[from].ends) {
+            const std::size_t to = point == from / 2 ? from : arrival(point, point < from / 2);
+            linked[arrivals[to].daughters > 0 ? to : to ^ 1U] += count;
+        }
+        arrivals[from].ends = linked;
+    }
+    return arrivals;
+}
+
 /// dN_n/dt = sum_m (r_mn N_m - r_nm N_n) - hop_n N_n, with r_mn = p_mn / tau_m, in ticks.
 ///
 /// Its slowest mode is found by inverse iteration. The elimination is Grassmann, Taksar and Heyman's, which never

@@ -31,10 +31,11 @@ public:
         double weight;
         std::size_t point;
         std::size_t origin; ///< its mother's point
+        bool from_above;    ///< when it last changed its point
     };
 
     explicit start_vectors(const energy_ladder& ladder)
-        : ladder_(&ladder), points_(ladder.size()), data_(ladder.size()) {}
+        : ladder_(&ladder), points_(ladder.size()), data_(ladder.size()), arrivals_(2 * ladder.size()) {}
 
     /// 1(b), 2(c).
     void add(const vector& daughter) {
@@ -81,6 +82,7 @@ public:
     void retire(const vector& mother, const point_data& daughters) {
         in_flight_ = --flying_ == 0 ? 0 : std::max(in_flight_ - mother.weight, 0.0);
         data_[mother.point].add(daughters, mother.weight);
+        arrivals_[arrival(mother.point, mother.from_above)].add(daughters, mother.weight);
         point& home = points_[mother.point];
         ++home.retired;
         if (is_full(mother.point)) {
@@ -111,12 +113,12 @@ public:
         }
     }
 
-    /// Each point's data, scaled to its number of mothers, so that runs can be pooled.
+    /// The data of each `arrival`, scaled to its point's number of mothers, so that runs can be pooled.
     [[nodiscard]] std::vector<point_data> data() const {
-        std::vector<point_data> scaled(data_.size());
-        for (std::size_t n = 0; n < data_.size(); ++n) {
-            if (data_[n].daughters > 0) {
-                scaled[n].add(data_[n], static_cast<double>(points_[n].retired) / data_[n].daughters);
+        std::vector<point_data> scaled(arrivals_.size());
+        for (std::size_t n = 0; n < arrivals_.size(); ++n) {
+            if (arrivals_[n].daughters > 0) {
+                scaled[n].add(arrivals_[n], static_cast<double>(points_[n / 2].retired) / data_[n / 2].daughters);
             }
         }
         return scaled;
@@ -165,6 +167,7 @@ private:
     const energy_ladder* ladder_;
     std::vector<point> points_;
     std::vector<point_data> data_;
+    std::vector<point_data> arrivals_;
     double in_flight_ = 0; ///< the weight of the mothers whose daughters are running
     std::size_t flying_ = 0;
 };
