@@ -7,6 +7,7 @@
 #include <molasses/integrator/time_scales.hpp>
 #include <molasses/splitter/process.hpp>
 #include <molasses/unraveling/mean_force.hpp>
+#include <molasses/unraveling/wave_packet.hpp>
 
 #include <tuple>
 #include <vector>
@@ -14,7 +15,7 @@
 namespace molasses {
 
 using default_integrator = leapfrog;
-using default_unraveling = mean_force;
+using default_unraveling = wave_packet;
 
 /// One trajectory in each lane of `Real`, in kernel units.
 template <number Real, class Internal> struct trajectory : motion<Real> {
@@ -185,8 +186,11 @@ private:
         push<Real> advance(const vec3<Real>& r, const internal_step& step) {
             const auto into_step = static_cast<std::uint32_t>(step.centre / owner->step_ * owner->cycle_step_);
             const auto h = owner->hamiltonian_.at(r, owner->time_of(atoms->cycle + word_of<Real>(into_step)));
-            push<Real> pushed = owner->model_.advance(atoms->internal, h, step, atoms->log, atoms->random);
             const vec3<Real> trap = h.trap_force();
+            const Real early = as<Real>(step.centre); // the momentum is that at the start of the step
+            const vec3<Real>& p = atoms->p;
+            const motion<Real> centre{r, {p[0] + early * trap[0], p[1] + early * trap[1], p[2] + early * trap[2]}};
+            push<Real> pushed = owner->model_.advance(atoms->internal, centre, h, step, atoms->log, atoms->random);
             MOLASSES_UNROLL
             for (std::size_t a = 0; a < 3; ++a) {
                 const Real moves = as<Real>(owner->moves_[a]);

@@ -36,8 +36,8 @@ struct mean_force {
     }
 
     template <level_structure Levels, number Real, class Local>
-    static push<Real> advance(spinor<Levels, Real>& psi, const Local& h, const internal_step& step,
-                              emission_log<Real>& log, random_stream<Real>& random) {
+    static push<Real> advance(spinor<Levels, Real>& psi, const motion<Real>& /*centre*/, const Local& h,
+                              const internal_step& step, emission_log<Real>& log, random_stream<Real>& random) {
         const auto uniform = random.uniform();
         const Real dt = log.length(step);
         const auto sigma = cayley_step(h, dt).midpoint(psi);

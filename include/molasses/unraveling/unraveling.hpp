@@ -37,14 +37,14 @@ template <number Real> struct emission_log {
 /// What a trajectory carries, its jumps and its noise. All members are templates over level structure and `number`.
 ///
 /// - `start(psi)` gives the internal state, which holds only numbers and words.
-/// - `advance(state, h, step, log, random)` moves it under the `local_hamiltonian` h, books the step in the
-///   `emission_log`, and returns its `push` on the motion. The scalar trap force is not its job.
+/// - `advance(state, centre, h, step, log, random)` moves it under the `local_hamiltonian` h at the `motion` centre,
+///   books the step in the `emission_log`, and returns its `push`. The scalar trap force is not its job.
 /// - `packet_energy(state)` is the energy of each axis beyond the centre's.
 template <class T>
 concept unraveling_model = requires(const T method, spinor<closed_transition<4>, double> psi,
                                     local_hamiltonian<closed_transition<4>, double, 3> h, emission_log<double> log,
                                     random_stream<double> random, decltype(method.start(psi)) state) {
-    { method.advance(state, h, internal_step{}, log, random) } -> std::same_as<push<double>>;
+    { method.advance(state, motion<double>{}, h, internal_step{}, log, random) } -> std::same_as<push<double>>;
     { method.packet_energy(state) } -> std::same_as<vec3<double>>;
 };
 

@@ -1,0 +1,188 @@
+#pragma once
+
+// One axis of a wave packet: the oscillator that it lives in, and how its kicks reach the centre.
+// docs/wave-packet.md has the equations.
+//
+// Phase space is the complex plane p + i q, with q = sqrt(2 M V(x)) signed like x. In any well an orbit is
+// then a circle, its radius gives the energy, and it turns at omega q'(x) / q'(0).
+
+#include <molasses/atom/spinor.hpp>
+#include <molasses/integrator/integrator.hpp>
+
+#include <algorithm>
+
+namespace molasses::detail {
+
+/// <a|b>
+template <level_structure Levels, number Real>
+amplitude<Real> inner(const spinor<Levels, Real>& a, const spinor<Levels, Real>& b) {
+    amplitude<Real> ground;
+    amplitude<Real> excited;
+    MOLASSES_UNROLL
+    for (std::size_t g = 0; g < Levels::ground_states; ++g) {
+        ground.add_dot(a.ground[g], b.ground[g]);
+    }
+    MOLASSES_UNROLL
+    for (std::size_t e = 0; e < Levels::excited_states; ++e) {
+        excited.add_dot(a.excited[e], b.excited[e]);
+    }
+    return ground + excited;
+}
+
+/// What a trajectory carries for one axis.
+template <level_structure Levels, number Real> struct packet_axis {
+    spinor<Levels, Real> tangent{}; ///< chi = (p - <p>) psi, at right angles to psi
+    Real energy = as<Real>(0);      ///< the packet's own, beyond the centre's
+    Real slow_force = as<Real>(0);  ///< the light's mean force over the last few steps
+    Real recent_kicks = as<Real>(0);
+    Real owed_energy = as<Real>(0); ///< times M
+    Real owed_q = as<Real>(0);
+};
+
+/// Where the centre is on its orbit, and the shape of the packet there.
+template <number Real> struct orbit_point {
+    amplitude<Real> outward; ///< (p + i q) / radius
+    Real radius_squared;
+    Real slope;     ///< q'(x) / q'(0)
+    Real roundness; ///< g: 1 for a coherent state, 0 for a packet of sharp energy
+
+    /// The factor with which the force drives the tangent.
+    [[nodiscard]] amplitude<Real> drive() const {
+        return conj(outward) * amplitude<Real>{outward.re, roundness * outward.im};
+    }
+    /// A narrowed packet's weak values hold 1 / (1 + this) of the noise.
+    [[nodiscard]] Real hidden_noise() const {
+        return (as<Real>(1) - roundness * roundness) / (as<Real>(1) + roundness * roundness);
+    }
+};
+
+/// Three independent signs. All axes share them, which keeps the correlation between their kicks.
+template <number Real> struct kick_signs {
+    Real outward;
+    Real sideways;
+    Real weak;
+
+    kick_signs(Real first, Real second)
+        : outward(sign(first < as<Real>(0.5))), sideways(sign(math::abs(first - as<Real>(0.5)) < as<Real>(0.25))),
+          weak(sign(second < as<Real>(0.5))) {}
+
+private:
+    template <class Mask> static Real sign(Mask plus) { return math::select(plus, as<Real>(1), as<Real>(-1)); }
+};
+
+class packet_oscillator {
+public:
+    /// An axis counts as tight up to the first of these values of k z, and as weak from the second on.
+    static constexpr double tight_width = 0.25;
+    static constexpr double weak_width = 0.45;
+
+    packet_oscillator() = default;
+    packet_oscillator(double mass, double frequency) : mass_(mass), frequency_(frequency) {
+        if (frequency > 0) {
+            const double width = std::sqrt(0.5 / (mass * frequency));
+            const double t = std::clamp((weak_width - width) / (weak_width - tight_width), 0.0, 1.0);
+            tight_ = t * t * (3 - 2 * t);
+            // A weak axis's ground state is too wide to expand in. Any narrow packet will do in its place.
+            variance_ = std::pow(tight_ * width + (1 - tight_) * 0.1, 2);
+            inverse_impedance_ = 1 / (mass * frequency);
+        }
+        loose_ = std::sqrt(1 - tight_ * tight_);
+    }
+
+    [[nodiscard]] bool is_bound() const { return frequency_ > 0; }
+    [[nodiscard]] double zero_point_energy() const { return frequency_ / 2; }
+
+    /// From the momentum, and the potential above the bottom and its gradient, both taken on the axis.
+    template <number Real> [[nodiscard]] orbit_point<Real> locate(Real x, Real p, Real potential, Real gradient) const {
+        if (!is_bound()) {
+            return {{as<Real>(1)}, as<Real>(1), as<Real>(0), as<Real>(1)};
+        }
+        const Real qq = as<Real>(2 * mass_) * math::max(potential, as<Real>(0));
+        const Real quantum = as<Real>(mass_ * frequency_);
+        const Real blur = as<Real>(0.05) * quantum; // keeps rounding out of the slope at the centre
+        const Real dq = gradient * as<Real>(1 / frequency_);
+        const amplitude<Real> place{math::select(math::abs(p) < as<Real>(1e-6), as<Real>(1e-6), p),
+                                    math::select(x < as<Real>(0), -math::sqrt(qq), math::sqrt(qq))};
+        const Real radius_squared = norm(place);
+        // The zero-point motion's share of the energy.
+        const Real roundness = quantum / (quantum + radius_squared);
+        return {as<Real>(1) / math::sqrt(radius_squared) * place, radius_squared,
+                math::sqrt((dq * dq + blur) / (qq + blur)), as<Real>(1 - tight_) + as<Real>(tight_) * roundness};
+    }
+
+    /// What turns |chi|^2 into the odds of one quantum on top of the packet: z^2, for a round one.
+    template <number Real> [[nodiscard]] Real weight(const orbit_point<Real>& at) const {
+        return as<Real>(variance_) * (as<Real>(1) + at.hidden_noise());
+    }
+
+    /// Makes the tangent, just divided by |psi|, ready for the next step. Returns the weak value <psi|chi>.
+    template <class Levels, number Real>
+    amplitude<Real> recentre(packet_axis<Levels, Real>& axis, const spinor<Levels, Real>& psi,
+                             const orbit_point<Real>& at, double time) const {
+        // Parts of a packet that lie farther apart than this no longer interfere, and the expansion ends.
+        const Real size = norm(axis.tangent);
+        const Real kept = as<Real>(1) / math::max(as<Real>(1), as<Real>(2) * weight(at) * size);
+        const Real shrink = math::sqrt(kept);
+        const amplitude<Real> w = inner(psi, axis.tangent);
+
+        const Real angle = as<Real>(frequency_ * time) * at.slope;
+        const amplitude<Real> turn = shrink * amplitude<Real>{as<Real>(1) - as<Real>(0.5) * angle * angle, -angle};
+        axis.tangent = spinor<Levels, Real>::map(
+            [&](amplitude<Real> chi, amplitude<Real> along) {
+                chi.subtract_product(w, along);
+                return turn * chi;
+            },
+            axis.tangent, psi);
+        axis.energy = (as<Real>(1) + at.hidden_noise()) *
+                      (as<Real>(zero_point_energy()) * at.roundness + as<Real>(0.5 / mass_) * kept * (size - norm(w)));
+        return shrink * w;
+    }
+
+    /// Turns a weak value, less the mean force's `impulse`, into jumps of momentum and position.
+    template <class Levels, number Real>
+    std::pair<Real, Real> jumps(packet_axis<Levels, Real>& axis, const orbit_point<Real>& at, amplitude<Real> w,
+                                Real impulse, const kick_signs<Real>& signs, double time) const {
+        if (!is_bound()) {
+            return {w.re + signs.weak * w.im, as<Real>(0)};
+        }
+        const amplitude<Real> polar = conj(at.outward * w); // outward and sideways
+        const Real hidden = math::sqrt(at.hidden_noise());
+        amplitude<Real> kick{polar.re + hidden * signs.outward * polar.im,
+                             polar.im + hidden * signs.sideways * polar.re};
+        kick.re += sideways_heating(axis, at, polar.re, at.outward.re * impulse, time);
+        kick = at.outward * kick;
+
+        // q has no slope at a lip. What cannot move x yet is kept, and pulls on p as q does.
+        const Real owed = axis.owed_q + as<Real>(tight_) * kick.im;
+        const Real moved = owed * at.slope / math::max(as<Real>(1), at.slope * at.slope);
+        axis.owed_q = owed - moved * at.slope;
+        return {kick.re + as<Real>(loose_) * signs.weak * kick.im -
+                    as<Real>(frequency_ * time) * at.slope * axis.owed_q,
+                moved * as<Real>(inverse_impedance_)};
+    }
+
+private:
+    /// Sideways kicks are copies of outward ones, so they lack their correlation with the mean force. The energy
+    /// that it stands for is taken from the outward pair, and paid out within a radian of the orbit.
+    template <class Levels, number Real>
+    Real sideways_heating(packet_axis<Levels, Real>& axis, const orbit_point<Real>& at, Real kick, Real impulse,
+                          double time) const {
+        const double angle = frequency_ * time;
+        axis.recent_kicks += kick;
+        axis.owed_energy += (as<Real>(1) - at.roundness) * axis.recent_kicks * impulse;
+        axis.recent_kicks *= as<Real>(1 - angle / 4);
+        const Real share = math::min(as<Real>(0.5), math::max(as<Real>(-0.5), axis.owed_energy / at.radius_squared));
+        const Real growth = as<Real>(angle) * share;
+        axis.owed_energy -= growth * (as<Real>(1) + as<Real>(0.5) * growth) * at.radius_squared;
+        return growth * math::sqrt(at.radius_squared);
+    }
+
+    double mass_ = 1;
+    double frequency_ = 0;
+    double tight_ = 0; ///< 1 on a tight axis, 0 on a weak one
+    double loose_ = 1; ///< sqrt(1 - tight^2)
+    double variance_ = 0;
+    double inverse_impedance_ = 0; ///< 1 / (M omega)
+};
+
+} // namespace molasses::detail
