@@ -11,7 +11,7 @@ function(molasses_headers name target)
     set(directory ${MOLASSES_${name}_INCLUDE})
     if(NOT directory)
         message(STATUS "Fetching ${name}")
-        FetchContent_Declare(${name} URL ${arg_URL} DOWNLOAD_EXTRACT_TIMESTAMP OFF SOURCE_SUBDIR no-cmake-here)
+        FetchContent_Declare(${name} URL ${arg_URL} SOURCE_SUBDIR no-cmake-here)
         FetchContent_MakeAvailable(${name})
         FetchContent_GetProperties(${name} SOURCE_DIR source)
         set(directory ${source}/${arg_INCLUDE})
@@ -24,7 +24,8 @@ molasses_headers(eigen Eigen3::Eigen HEADER Eigen/Core SUFFIXES eigen3 INCLUDE .
     URL https://gitlab.com/libeigen/eigen/-/archive/3.4.0/eigen-3.4.0.tar.gz)
 molasses_headers(boost Boost::headers HEADER boost/numeric/odeint.hpp INCLUDE .
     URL https://archives.boost.io/release/1.83.0/source/boost_1_83_0.tar.bz2)
-molasses_headers(xsimd molasses::xsimd HEADER xsimd/xsimd.hpp INCLUDE include
+# xsimd has this header from 8.0 on.
+molasses_headers(xsimd molasses::xsimd HEADER xsimd/config/xsimd_arch.hpp INCLUDE include
     URL https://github.com/xtensor-stack/xsimd/archive/refs/tags/8.1.0.tar.gz)
 molasses_headers(random123 molasses::random123 HEADER Random123/threefry.h INCLUDE include
     URL https://github.com/DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz)
@@ -36,10 +37,12 @@ if(MOLASSES_BUILD_TESTS)
         URL https://github.com/doctest/doctest/archive/refs/tags/v2.4.11.tar.gz)
 endif()
 
-if(MOLASSES_BUILD_BENCHMARKS AND NOT TARGET benchmark::benchmark)
-    set(BENCHMARK_ENABLE_TESTING OFF)
-    set(BENCHMARK_ENABLE_INSTALL OFF)
-    FetchContent_Declare(benchmark URL https://github.com/google/benchmark/archive/refs/tags/v1.8.3.tar.gz
-                         DOWNLOAD_EXTRACT_TIMESTAMP OFF FIND_PACKAGE_ARGS)
-    FetchContent_MakeAvailable(benchmark)
+if(MOLASSES_BUILD_BENCHMARKS)
+    find_package(benchmark QUIET)
+    if(NOT TARGET benchmark::benchmark)
+        set(BENCHMARK_ENABLE_TESTING OFF)
+        set(BENCHMARK_ENABLE_INSTALL OFF)
+        FetchContent_Declare(benchmark URL https://github.com/google/benchmark/archive/refs/tags/v1.8.3.tar.gz)
+        FetchContent_MakeAvailable(benchmark)
+    endif()
 endif()

@@ -22,6 +22,9 @@ template <class... Labels> void write(csv& out, const molasses::lifetime_result&
               << r.log10_lifetime_s << (r.run.converged ? "" : " (not converged)") << std::endl;
 }
 
+/// A third of the usual ensemble, for where many rough lifetimes are worth more than a few good ones.
+inline constexpr molasses::weighted_ensemble small_ensemble{.replicas = 4, .walkers_per_bin = 4};
+
 /// The quick setting asks only for the shortest run that gives an honest error.
 inline molasses::run_options options(const setting& chosen, std::uint64_t seed, double full_precision) {
     return {.seed = seed,

@@ -34,8 +34,9 @@ def label(axes: Axes, title: str, x: str, y: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def figure1(rows: Rows) -> Figure:
+def figure1(data: Path) -> Figure:
     """The dressed potentials."""
+    rows = read(data)
     figure = Figure(figsize=(10, 3.2), layout="constrained")
     titles = {
         "a": "(a) No lattice",
@@ -53,8 +54,9 @@ def figure1(rows: Rows) -> Figure:
     return figure
 
 
-def figure2(rows: Rows) -> Figure:
+def figure2(data: Path) -> Figure:
     """Friction and energy loss."""
+    rows = read(data)
     figure = Figure(figsize=(10, 7.4), layout="constrained")
     circular, linear = r"$\sigma^+\sigma^-$", r"lin$\perp$lin"
     curves = [  # light, phase / pi, path, colour, style, name
@@ -89,7 +91,106 @@ def figure2(rows: Rows) -> Figure:
     return figure
 
 
-FIGURES: dict[str, Callable[[Rows], Figure]] = {"figure1": figure1, "figure2": figure2}
+def figure3(data: Path) -> Figure:
+    """HMCME's rates and populations."""
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    rates, shares = figure.add_subplot(1, 2, 1), figure.add_subplot(1, 2, 2)
+    for axes, file, curves in [
+        (
+            rates,
+            "figure3_rates.csv",
+            [("down_per_s", "v-", BLUE, "down"), ("up_per_s", "^-", ORANGE, "up"), ("hop_per_s", "o-", GREEN, "hop")],
+        ),
+        (
+            shares,
+            "figure3_populations.csv",
+            [("hmcme", ".", BLUE, "HMCME"), ("direct", "x", ORANGE, "direct"), ("thermal", "-", GREEN, "thermal fit")],
+        ),
+    ]:
+        for name, style, colour, text in curves:
+            points = [row for row in read(data.with_name(file)) if float(row[name]) > 0]
+            axes.semilogy(column(points, "energy_hbar_Gamma"), column(points, name), style, color=colour, label=text)
+        depth = column(read(data), "dressed_depth_hbar_Gamma")[0]
+        axes.axvline(depth, color=GREY, lw=1, label=f"dressed depth, {depth:.2f}")
+        axes.set_xlim(0, 1.9)
+        axes.legend(frameon=False, loc="lower center" if axes is rates else "lower left")
+    shares.set_ylim(1e-18, 1)
+    label(rates, "(a) Rates of leaving each point", r"Energy ($\hbar\Gamma$)", "Rate (1/s)")
+    label(shares, "(b) Population of each cell", r"Energy ($\hbar\Gamma$)", "Share of the time")
+    return figure
+
+
+def error_bars(axes: Axes, x: list[float], rows: Rows, name: str, style: str, colour: str, text: str = "") -> None:
+    """Draws a result's column, whose name ends in its unit, with its errors."""
+    errors = column(rows, name.rsplit("_", 1)[0] + "_error")
+    axes.errorbar(x, column(rows, name), errors, fmt=style, color=colour, ms=4, lw=1.2, label=text)
+
+
+def table2(data: Path) -> Figure:
+    """Each set of phases as one point."""
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    panels = [("temperature_uK", 1, "Temperature (µK)"), ("scattering_rate_per_s", 1e-6, "Scattering rate (1/µs)")]
+    kinds = [
+        ("offset", ".", BLUE, "offset, one set of phases"),
+        ("worst", "s", ORANGE, "the worst set, run again"),
+        ("alternating", "D", GREEN, "alternating"),
+    ]
+    for index, (name, factor, text) in enumerate(panels, start=1):
+        axes = figure.add_subplot(1, 2, index)
+        for cooling, style, colour, legend in kinds:
+            points = where(read(data), cooling=cooling)
+            error_bars(axes, column(points, name, factor), points, "log10_lifetime_s", style, colour, legend)
+        label(axes, "", text, r"$\log_{10}$ lifetime (s)")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3, frameon=False)
+    figure.axes[0].set_title(" ")
+    return figure
+
+
+def figure4(data: Path) -> Figure:
+    """Lifetime and temperature against one parameter at a time."""
+    figure = Figure(figsize=(10, 12), layout="constrained")
+    parameters = {
+        "intensity_mW_per_cm2": "Intensity per beam (mW/cm²)",
+        "detuning_Gamma": r"Detuning at constant saturation ($\Gamma$)",
+        "depth_hbar_Gamma": r"Lattice depth ($\hbar\Gamma$)",
+        "period_nm": "Lattice period (nm)",
+        "flash_us": "Flash (µs)",
+        "offset_kHz": "Frequency offset (kHz)",
+    }
+    for panel, text in parameters.items():
+        for cooling in ("alternating", "offset"):
+            points = where(read(data), panel=panel, cooling=cooling)
+            if not points:
+                continue
+            index = len(figure.axes) // 2
+            lifetime = figure.add_subplot(5, 2, index + 1)
+            temperature = lifetime.twinx()
+            x = column(points, "value")
+            error_bars(lifetime, x, points, "log10_lifetime_s", "o-", "black")
+            error_bars(temperature, x, points, "temperature_uK", "s--", ORANGE)
+            for row in points:
+                if row["lower_bound"] == "1" or row["converged"] == "0":
+                    note = " lower bound" if row["lower_bound"] == "1" else " not converged"
+                    lifetime.text(float(row["value"]), float(row["log10_lifetime_s"]), note, fontsize="small")
+            lifetime.axhline(2, color=GREY, ls=":")
+            label(lifetime, f"({chr(ord('a') + index)}) {cooling}", text, r"$\log_{10}$ lifetime (s)")
+            temperature.set_ylabel("Temperature (µK)", color=ORANGE)
+            temperature.set_ylim(0, 1.25 * max(column(points, "temperature_uK")))
+            temperature.spines["top"].set_visible(False)
+            if panel in ("flash_us", "offset_kHz"):
+                lifetime.set_xscale("log")
+    return figure
+
+
+FIGURES: dict[str, Callable[[Path], Figure]] = {
+    "figure1": figure1,
+    "figure2": figure2,
+    "figure3": figure3,
+    "figure4": figure4,
+    "table2": table2,
+    "figure4_wave_packet": figure4,
+    "table2_wave_packet": table2,
+}
 
 
 def main() -> None:
@@ -103,7 +204,7 @@ def main() -> None:
     arguments.pictures.mkdir(parents=True, exist_ok=True)
     for name in present:
         picture = arguments.pictures / f"{name}.png"
-        FIGURES[name](read(arguments.data / f"{name}.csv")).savefig(picture, dpi=90)
+        FIGURES[name](arguments.data / f"{name}.csv").savefig(picture, dpi=90)
         print(f"Wrote {picture}")
 
 

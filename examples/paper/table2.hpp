@@ -9,15 +9,15 @@ namespace paper {
 template <class Unraveling>
 void table2(const setting& chosen, const std::string& file, const Unraveling& model, std::uint64_t sets) {
     csv out = chosen.open(file, "cooling,phase_set," + result_columns);
-    const auto run = [&](const auto& light, std::uint64_t seed, double precision) {
-        return site_lifetime(molasses::make_simulator(atom, trap, light, model), options(chosen, seed, precision));
-    };
-    write(out, run(alternating, 0, 0.07), "alternating", 0);
+    const auto simulate = [&](const auto& light) { return molasses::make_simulator(atom, trap, light, model); };
+    write(out, site_lifetime(simulate(alternating), options(chosen, 0, 0.1)), "alternating", 0);
 
     std::uint64_t worst = 1;
     double shortest = 0;
     for (std::uint64_t set = 1; set <= sets; ++set) {
-        const auto result = run(offset(set), set, 0.4);
+        auto rough = options(chosen, set, 0.5);
+        rough.energy_precision *= 2;
+        const auto result = site_lifetime(simulate(offset(set)), small_ensemble, rough);
         write(out, result, "offset", set);
         if (set == 1 || result.log10_lifetime_s.value < shortest) {
             worst = set;
@@ -25,7 +25,7 @@ void table2(const setting& chosen, const std::string& file, const Unraveling& mo
         }
     }
     // A new seed, because the worst of many runs is also an unlucky one.
-    write(out, run(offset(worst), sets + 1, 0.1), "worst", worst);
+    write(out, site_lifetime(simulate(offset(worst)), options(chosen, sets + 1, 0.15)), "worst", worst);
 }
 
 } // namespace paper

@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
             return site_lifetime(simulator, options(chosen, ++seed, precision));
         };
         for (const named_lattice& row : other_lattices()) {
-            write(out, measure(row.trap, alternating, 0.1), row.name, "alternating");
+            write(out, measure(row.trap, alternating, 0.15), row.name, "alternating");
             write(out, measure(row.trap, offset(), 0.25), row.name, "offset");
         }
     });
