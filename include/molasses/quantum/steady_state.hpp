@@ -24,10 +24,10 @@ struct steady_state_options {
 struct steady_state_result {
     estimate energy_uK; ///< kinetic plus the ground level's scalar trap potential, above the bottom
     estimate scattering_rate_per_s;
-    estimate log10_lifetime_s;         ///< against hops along this axis, to either side
-    bool lifetime_is_bound = false;    ///< the lifetime is too long to resolve, and at least this
-    std::vector<double> populations{}; ///< of the bare well's levels below the lips, from the lowest
-    int states = 0;                    ///< in the last basis
+    estimate log10_lifetime_s;            ///< against hops along this axis, to either side
+    bool lifetime_is_lower_bound = false; ///< the lifetime is too long to resolve, and at least this
+    std::vector<double> populations{};    ///< of the bare well's levels below the lips, from the lowest
+    int states = 0;                       ///< in the last basis
     bool converged = false;
     std::string_view version = molasses::version;
     molasses::record record{};
@@ -44,7 +44,7 @@ struct steady_state_result {
     friend std::ostream& operator<<(std::ostream& out, const steady_state_result& r) {
         out << "energy           " << r.energy_uK << " uK\n"
             << "scattering rate  " << r.scattering_rate_per_s << " /s\n"
-            << "log10 lifetime   " << (r.lifetime_is_bound ? "above " : "") << r.log10_lifetime_s << " (s)\n"
+            << "log10 lifetime   " << (r.lifetime_is_lower_bound ? "above " : "") << r.log10_lifetime_s << " (s)\n"
             << "basis            " << r.states << " states, " << (r.converged ? "converged" : "not converged") << '\n';
         for (const std::string& warning : r.record.warnings) {
             out << "warning: " << warning << '\n';
@@ -157,7 +157,7 @@ steady_state_result solve_steady_state(const Apparatus& setup, const steady_stat
         result.converged = last.settled && within(result.energy_uK) && within(result.scattering_rate_per_s) &&
                            result.log10_lifetime_s.error <= options.lifetime_tolerance;
     } while (!result.converged && ladder.can_climb());
-    result.lifetime_is_bound = !last.resolved;
+    result.lifetime_is_lower_bound = !last.resolved;
     result.populations = last.populations;
     result.states = static_cast<int>(ladder.states());
 

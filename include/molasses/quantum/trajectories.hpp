@@ -110,6 +110,9 @@ quantum_trajectories_result run_trajectories(const Simulator& simulator, const r
         while (ensemble.ticks() < next_look && control.round(ensemble.count, run_one)) {
         }
         result = summarize(simulator, ensemble);
+        require(result.scattering_rate_per_s.value * in_s > 1e-11, "the scattering rate",
+                result.scattering_rate_per_s.value * units::per_s,
+                "above 1e-11 Gamma: an atom in the dark has no single steady state");
         settled = has_settled(ensemble, result.run.relaxation_time_s / in_s / scales.tick);
         error_ratio = result.energy_uK.error / result.energy_uK.value / options.energy_precision;
         next_look = ensemble.ticks() * std::clamp(error_ratio * error_ratio, 1.3, 2.0);
