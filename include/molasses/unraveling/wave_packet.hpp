@@ -98,19 +98,24 @@ public:
         vec3<Real> odds{};
         Real all_odds = population(sigma.excited);
         Real packet_norm = as<Real>(1);
+        const Real optical_response =
+            as<Real>(1) / (h.gap() * h.gap() + as<Real>(0.25) + as<Real>(0.5) * population(h.light.rabi));
         each_axis([&](std::size_t a) {
             auto& axis = packet.axes[a];
             const state pushed = apply_force(h, a, sigma);
             force[a] = inner(sigma, pushed).re;
             // The time that a Cayley step stands for has a weak value too. Times a steady force, it would be noise.
             axis.slow_force += as<Real>(0.3) * (force[a] / sigma_norm - axis.slow_force);
+            const state noise = state::map(
+                [&](amplitude<Real> f, amplitude<Real> s) { return f - axis.slow_force * s; }, pushed, sigma);
+            axis.owed_energy += orbit[a].missed_heating(dt * optical_response * population(noise.excited));
             const amplitude<Real> drive = as<Real>(0.5) * dt * orbit[a].drive();
             middles[a] = cayley.midpoint(state::map(
-                [&](amplitude<Real> chi, amplitude<Real> f, amplitude<Real> s) {
-                    chi.add_product(drive, f - axis.slow_force * s);
+                [&](amplitude<Real> chi, amplitude<Real> f) {
+                    chi.add_product(drive, f);
                     return chi;
                 },
-                axis.tangent, pushed, sigma));
+                axis.tangent, noise));
             const Real weight = oscillators_[a].weight(orbit[a]);
             packet_norm += weight * norm(axis.tangent);
             odds[a] = weight * population(middles[a].excited);

@@ -54,6 +54,11 @@ template <number Real> struct orbit_point {
     [[nodiscard]] Real hidden_noise() const {
         return (as<Real>(1) - roundness * roundness) / (as<Real>(1) + roundness * roundness);
     }
+    /// M times the energy that white noise of this variance in p brings, less what the narrowed packet's kicks do.
+    /// It averages to zero around an orbit unless the noise depends on x.
+    [[nodiscard]] Real missed_heating(Real variance) const {
+        return as<Real>(0.5) * variance * hidden_noise() * (outward.im * outward.im - outward.re * outward.re);
+    }
 };
 
 /// Three independent signs. All axes share them, which keeps the correlation between their kicks.
