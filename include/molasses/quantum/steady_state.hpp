@@ -101,7 +101,7 @@ public:
                 .rate = steady.excited,
                 .loss = resolved ? steady.loss : 2 * resolution / steady.wait,
                 .resolved = resolved && open_,
-                .settled = found.residual < 1e-7 && steady.trace_defect < 1e-2 && steady.populations.minCoeff() > -1e-6,
+                .settled = found.residual < 1e-7 && steady.trace_defect < 1e-6 && steady.populations.minCoeff() > -1e-6,
                 .populations = map_->grid().level_populations(steady.populations)};
     }
 
@@ -112,9 +112,10 @@ private:
         if (open_) {
             return std::max(well_.open_states(rung_), states() + 4);
         }
-        const Eigen::Index most = std::min<Eigen::Index>(max_states_, well_.bound_states());
+        const Eigen::Index most = std::clamp<Eigen::Index>(well_.bound_states(), 6, max_states_);
         const Eigen::Index wanted = rung_ == 0 ? std::min<Eigen::Index>(16, 2 * most / 3) : 3 * states() / 2;
-        return std::max<Eigen::Index>(4, rung_ > 0 && 5 * most < 6 * states() ? states() : std::min(wanted, most));
+        const bool too_near = 5 * most < 6 * states(); // for the change to measure the error
+        return too_near ? states() : std::min(wanted, most);
     }
 
     const Apparatus* setup_;
@@ -181,7 +182,7 @@ steady_state_result solve_steady_state(const Apparatus& setup, const steady_stat
         out.warnings.emplace_back("The hop rate is below what rounding lets the solver resolve, so the lifetime is "
                                   "only a lower bound.");
     }
-    if (last.loss > 1e-3 * last.rate) {
+    if (last.resolved && last.loss > 1e-3 * last.rate) {
         out.warnings.push_back(text("The atom is barely held: it scatters ", std::round(last.rate / last.loss),
                                     " photons before it is counted as lost, and the figures depend on where that is."));
     }
