@@ -124,11 +124,14 @@ public:
     template <class Levels, number Real>
     amplitude<Real> recentre(packet_axis<Levels, Real>& axis, const spinor<Levels, Real>& psi,
                              const orbit_point<Real>& at, double time) const {
-        // Parts of a packet that lie farther apart than this no longer interfere, and the expansion ends.
-        const Real size = norm(axis.tangent);
-        const Real kept = as<Real>(1) / math::max(as<Real>(1), as<Real>(2) * weight(at) * size);
-        const Real shrink = math::sqrt(kept);
+        // The expansion ends at one quantum, which is what a photon from a node of the light adds. Of the part
+        // that stays entangled with psi, two states can hold half a quantum. The rest is dropped.
+        const Real one = as<Real>(1);
         const amplitude<Real> w = inner(psi, axis.tangent);
+        const Real size = norm(axis.tangent);
+        const Real entangled = size - norm(w);
+        const Real excess = math::max(one, weight(at) * size);
+        const Real shrink = one / math::sqrt(math::max(excess, as<Real>(2) * weight(at) * entangled));
 
         const Real angle = as<Real>(frequency_ * time) * at.slope;
         const amplitude<Real> turn = shrink * amplitude<Real>{as<Real>(1) - as<Real>(0.5) * angle * angle, -angle};
@@ -138,9 +141,9 @@ public:
                 return turn * chi;
             },
             axis.tangent, psi);
-        axis.energy = (as<Real>(1) + at.hidden_noise()) *
-                      (as<Real>(zero_point_energy()) * at.roundness + as<Real>(0.5 / mass_) * kept * (size - norm(w)));
-        return shrink * w;
+        axis.energy = is_bound() ? as<Real>(zero_point_energy()) * at.roundness * (one + at.hidden_noise())
+                                 : as<Real>(0.5 / mass_) * entangled;
+        return one / math::sqrt(excess) * w;
     }
 
     /// Turns a weak value, less the mean force's `impulse`, into jumps of momentum and position.
