@@ -64,7 +64,7 @@ inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, c
 /// The paper's hybrid Monte Carlo and master equation. It takes the energy for a random walk between points,
 /// measures the rates between them from short trajectories, and solves for the hop rate.
 struct hmcme {
-    int points = 25;     ///< at least; a cold atom gets more, so that they lie no further apart than its mean energy
+    int points = 25;     ///< more or fewer if needed, to lie 3/4 to 1 of the mean energy apart
     double top = 1.3;    ///< where they end, as a multiple of the depth
     int mothers = 150;   ///< for each point
     int lip_factor = 10; ///< times as many from 0.9 to 1.15 of the depth
@@ -122,6 +122,9 @@ struct hmcme {
         out.add("splitter.lip_factor", lip_factor);
         out.add("splitter.daughters", daughters);
         out.add("splitter.replicas", replicas);
+        out.warnings.emplace_back(
+            "HMCME has a bias that its error leaves out, up to 0.4 decade in lifetime where it was measured. "
+            "The weighted ensemble has none.");
     }
 
 private:
@@ -140,7 +143,10 @@ private:
     /// A ladder that would need more than `most_points` ends below the lip, and gives a bound.
     [[nodiscard]] detail::energy_ladder ladder_for(double barrier, double mean_energy) const {
         detail::energy_ladder ladder{top * barrier / points, {}};
-        ladder.spacing = mean_energy > 0 ? std::min(ladder.spacing, mean_energy) : ladder.spacing;
+        // Further apart, few daughters would climb. Closer, trajectories clump before they can diffuse.
+        if (mean_energy > 0) {
+            ladder.spacing = std::min(std::clamp(ladder.spacing, 0.75 * mean_energy, mean_energy), top * barrier / 3);
+        }
         while (ladder.size() < most_points && ladder.energy(ladder.size()) < top * barrier) {
             const double height = ladder.energy(ladder.size()) / barrier;
             ladder.mothers.push_back(
