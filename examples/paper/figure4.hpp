@@ -8,8 +8,8 @@ namespace paper {
 
 template <class Unraveling> class figure4 {
 public:
-    figure4(const setting& chosen, const std::string& file, double precision)
-        : chosen_(chosen), out_(chosen.open(file, "panel,cooling,value," + result_columns)), precision_(precision) {}
+    figure4(const setting& chosen, const std::string& file, molasses::weighted_ensemble ensemble)
+        : chosen_(chosen), out_(chosen.open(file, "panel,cooling,value," + result_columns)), ensemble_(ensemble) {}
 
     /// `depths` are in hbar Gamma.
     void draw(const std::vector<double>& depths) {
@@ -52,8 +52,8 @@ private:
             molasses::lattice pinning = trap;
             Light light = usual;
             change(x, pinning, light);
-            auto result = site_lifetime(make_simulator(atom, pinning, light, Unraveling{}),
-                                        options(chosen_, ++seed_, precision_));
+            auto result = site_lifetime(make_simulator(atom, pinning, light, Unraveling{}), ensemble_,
+                                        options(chosen_, ++seed_, 0.35));
             write(out_, result, name, cooling, x);
             return result;
         };
@@ -66,7 +66,7 @@ private:
 
     setting chosen_;
     csv out_;
-    double precision_;
+    molasses::weighted_ensemble ensemble_;
     std::uint64_t seed_ = 0;
 };
 
