@@ -1,0 +1,142 @@
+#include "checks.hpp"
+
+#include <molasses/molasses.hpp>
+#include <paper/table_one.hpp>
+
+#include <Eigen/Geometry>
+
+using namespace molasses;
+using namespace molasses::units;
+using checks::within;
+
+namespace {
+
+const atomic_scales rb = paper::atom.scales();
+constexpr auto sigma = pair_polarization::sigma_plus_minus;
+constexpr auto linear = pair_polarization::lin_perp_lin;
+
+/// <p^2> / M of a free atom, in hbar Gamma.
+template <class Levels>
+estimate temperature(const Levels& atom, const beam_list& light, axes moving, double precision) {
+    const auto found = equilibrium(make_simulator(atom, no_trap{}, light, conditions{.axes = moving}),
+                                   {.seed = 1, .energy_precision = precision});
+    const double unit = rb.energy / uK;
+    const estimate result{found.temperature_uK.value / unit, found.temperature_uK.error / unit};
+    MESSAGE("kT = ", result, " hbar Gamma");
+    CHECK(found.run.converged);
+    return result;
+}
+
+/// Pairs of beams along the last `count` columns of `frame`.
+beam_list pairs(pair_polarization kind, double detuning, double saturation, int count = 1,
+                const Eigen::Matrix3d& frame = Eigen::Matrix3d::Identity()) {
+    beam_list light;
+    for (int axis = 3 - count; axis < 3; ++axis) {
+        for (const double side : {1.0, -1.0}) {
+            beam one{.detuning = detuning * rb.frequency, .intensity = saturation * rb.intensity};
+            for (int i = 0; i < 3; ++i) {
+                const double u = frame(i, (axis + 1) % 3);
+                const double v = frame(i, (axis + 2) % 3);
+                one.direction.at(static_cast<std::size_t>(i)) = side * frame(i, axis);
+                one.polarization.at(static_cast<std::size_t>(i)) =
+                    kind == sigma ? std::complex(u, side * v) : std::complex(side > 0 ? u : v);
+            }
+            light.beams.push_back(one);
+        }
+    }
+    return light;
+}
+
+/// The rate at which <p_z^2> grows for a two-level atom held at z, less the part of spontaneous emission.
+void check_diffusion(const beam_list& light, float z, double excited_population, double expected) {
+    const auto sim = make_simulator(model_atom(spin<0>, 1e9), no_trap{}, light, conditions{.axes = axes::z});
+    using simulator_type = decltype(sim);
+    const int steps = static_cast<int>(400 / sim.step_length());
+    stream_source random(stream_id(1));
+    std::vector<double> gained;
+    while (gained.size() < 65536) {
+        simulator_type::batch atoms;
+        for (std::size_t lane = 0; lane < simulator_type::lanes; ++lane) {
+            sim.set(atoms, lane, sim.start(random.next()));
+        }
+        atoms.r[2] = simd(z);
+        sim.step(atoms, steps / 16);
+        atoms.p = {};
+        sim.step(atoms, steps);
+        const auto momenta = to_lanes(atoms.p[2]);
+        gained.insert(gained.end(), momenta.begin(), momenta.end());
+    }
+    const double mean = std::accumulate(gained.begin(), gained.end(), 0.0) / static_cast<double>(gained.size());
+    checks::sample_mean rate;
+    for (const double p : gained) {
+        rate.add((p - mean) * (p - mean) / (steps * sim.step_length()) - 0.4 * excited_population);
+    }
+    MESSAGE("2 D = ", rate.result(), ", theory ", expected);
+    CHECK(rate.result().error < 0.015 * expected);
+    CHECK(rate.result().value == within(0.03, expected));
+}
+
+beam along_z(double direction, double saturation, double detuning) {
+    return {{0, 0, direction}, polarization::x, detuning * rb.frequency, saturation * rb.intensity};
+}
+
+} // namespace
+
+TEST_CASE("wave packet: the Doppler limit along one axis") {
+    CHECK(temperature(model_atom(spin<0>, 200), pairs(sigma, -0.5, 0.04), axes::z, 0.015).value == within(0.1, 0.35));
+}
+
+TEST_CASE("wave packet: sigma+sigma- cooling of F = 1, by Dalibard and Cohen-Tannoudji") {
+    const double theory = (29.0 / 300 + 254.0 / 75 * 0.25 / 9.25) / 3; // for Omega^2 = 1 and detuning -3
+    CHECK(temperature(model_atom(spin<1>, 1e5), pairs(sigma, -3, 2), axes::z, 0.04).value == within(0.15, theory));
+}
+
+TEST_CASE("wave packet: Sisyphus cooling of F = 1/2, by Castin and Dalibard") {
+    // Their band calculation gives a kinetic energy of 30.3 recoil energies in wells 95 deep.
+    CHECK(temperature(model_atom(spin<1, 2>, 804.4), pairs(linear, -5, 1.789), axes::z, 0.025).value ==
+          within(0.1, 30.3 / 804.4));
+}
+
+TEST_CASE("wave packet: Gordon and Ashkin's diffusion in a running wave") {
+    for (const auto& [saturation, detuning] : {std::pair{1.0, 0.0}, {10.0, -2.0}}) {
+        const double lorentz = 1 + 4 * detuning * detuning;
+        const double s = saturation / lorentz;
+        const double excited = s / 2 / (1 + s);
+        check_diffusion({{along_z(1, saturation, detuning)}}, 0, excited,
+                        excited * (1 + (1 - 4 / lorentz) * s / ((1 + s) * (1 + s))));
+    }
+}
+
+TEST_CASE("wave packet: Gordon and Ashkin's diffusion in a standing wave") {
+    for (const auto& [saturation, detuning, z] : {std::tuple{0.5, 0.0, 0.8F}, {4.0, -1.0, 0.8F}, {2.0, -2.0, 1.2F}}) {
+        const double lorentz = 1 + 4 * detuning * detuning;
+        const double s = 4 * saturation * std::pow(std::cos(z), 2) / lorentz;
+        const double series = 1 + (4 / lorentz - 1) * s + 3 * s * s + lorentz * s * s * s;
+        check_diffusion({{along_z(1, saturation, detuning), along_z(-1, saturation, detuning)}}, z, s / 2 / (1 + s),
+                        std::pow(std::tan(z), 2) * s / 2 / std::pow(1 + s, 3) * series);
+    }
+}
+
+TEST_CASE("wave packet: the Doppler limit in six beams") {
+    CHECK(temperature(model_atom(spin<0>, 200), pairs(sigma, -0.5, 0.01, 3), axes::xyz, 0.02).value ==
+          within(0.1, 0.5));
+}
+
+TEST_CASE("wave packet: six beams cool F = 1 far below the Doppler limit, however they are turned") {
+    const auto atom = model_atom(spin<1>, 804.4);
+    const Eigen::Matrix3d turn = Eigen::AngleAxisd(1, Eigen::Vector3d(1, 2, 3).normalized()).toRotationMatrix();
+    const estimate upright = temperature(atom, pairs(sigma, -3, 1, 3), axes::xyz, 0.025);
+    const estimate turned = temperature(atom, pairs(sigma, -3, 1, 3, turn), axes::xyz, 0.025);
+    CHECK(upright.value < 0.25);
+    CHECK(std::abs(turned.value - upright.value) < 4 * std::hypot(upright.error, turned.error));
+}
+
+TEST_CASE("wave packet: Table I against quantum motion along three axes") {
+    // From quantum_trajectories on 16 states per axis, and quantum_lifetime.
+    const auto sim = make_simulator(paper::atom, paper::trap, paper::alternating);
+    const auto found = site_lifetime(sim, weighted_ensemble{}, {.seed = 1});
+    MESSAGE(found);
+    CHECK(found.energy_uK.value == within(0.1, 36.4));
+    CHECK(found.scattering_rate_per_s.value == within(0.02, 2.005e6));
+    CHECK(std::abs(found.log10_lifetime_s.value + 1.16) < 0.5);
+}
