@@ -29,8 +29,6 @@ molasses_headers(xsimd molasses::xsimd HEADER xsimd/config/xsimd_arch.hpp INCLUD
     URL https://github.com/xtensor-stack/xsimd/archive/refs/tags/8.1.0.tar.gz)
 molasses_headers(random123 molasses::random123 HEADER Random123/threefry.h INCLUDE include
     URL https://github.com/DEShawResearch/random123/archive/refs/tags/v1.14.0.tar.gz)
-molasses_headers(spectra molasses::spectra HEADER Spectra/GenEigsSolver.h INCLUDE include
-    URL https://github.com/yixuan/spectra/archive/refs/tags/v1.0.1.tar.gz)
 
 if(MOLASSES_BUILD_TESTS)
     molasses_headers(doctest doctest::doctest HEADER doctest/doctest.h INCLUDE .

@@ -113,7 +113,7 @@ def figure3(data: Path) -> Figure:
         depth = column(read(data), "dressed_depth_hbar_Gamma")[0]
         axes.axvline(depth, color=GREY, lw=1, label=f"dressed depth, {depth:.2f}")
         axes.set_xlim(0, 1.9)
-        axes.legend(frameon=False, loc="lower center" if axes is rates else "lower left")
+        axes.legend(frameon=False, loc="upper left" if axes is rates else "lower left", fontsize="small")
     shares.set_ylim(1e-18, 1)
     label(rates, "(a) Rates of leaving each point", r"Energy ($\hbar\Gamma$)", "Rate (1/s)")
     label(shares, "(b) Population of each cell", r"Energy ($\hbar\Gamma$)", "Share of the time")
