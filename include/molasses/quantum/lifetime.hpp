@@ -15,8 +15,9 @@ template <number Real = simd, class Levels, class Trap, class Light>
                     "1 for make_quantum_simulator: quantum_lifetime sums over more");
     detail::quantum_simulator<Real, std::decay_t<decltype(setup)>> simulator(setup, grid);
     const std::size_t axis = detail::first_moving_axis(setup);
+    const auto& points = simulator.grids()[axis];
     detail::require(
-        simulator.lets_atoms_leave(), "quantum_grid.states", simulator.grids()[axis]->size(),
+        simulator.lets_atoms_leave(), "quantum_grid.states", points ? points->size() : 0,
         detail::text("at least ", detail::bare_well(setup, axis).open_states(0), ", to reach past the lips"));
     return simulator;
 }
@@ -88,8 +89,9 @@ template <number Real = simd, class Levels, class Trap, class Light, class Split
         alone.axes = static_cast<axes>(1U << a);
         run_options own = options; // a seed for each axis, so that their errors are independent
         own.seed = stream_id(options.seed).child(a).bits()[0];
-        result.along[a] = site_lifetime(make_quantum_simulator<Real>(atom, trap, light, alone, grid), method, own);
-        for (const std::string& warning : result.along[a]->record.warnings) {
+        const auto& found = result.along[a].emplace(
+            site_lifetime(make_quantum_simulator<Real>(atom, trap, light, alone, grid), method, own));
+        for (const std::string& warning : found.record.warnings) {
             if (std::count(shared_warnings.begin(), shared_warnings.end(), warning) == 0) {
                 result.record.warnings.push_back(detail::text("Along ", "xyz"[a], ": ", warning));
             }

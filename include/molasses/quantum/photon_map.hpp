@@ -111,6 +111,7 @@ public:
 
     [[nodiscard]] Eigen::VectorXd operator()(const Eigen::VectorXd& state) const {
         std::vector<matrix> before;
+        before.reserve(sectors_.size());
         for (const sector& s : sectors_) {
             before.push_back(time_integral(s, state, s.first_jumping));
         }

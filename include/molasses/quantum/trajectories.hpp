@@ -78,13 +78,14 @@ quantum_trajectories_result summarize(const Simulator& simulator, const trajecto
     return result;
 }
 
-/// Whether the burn-in lasted some relaxation times, and the energy has stopped rising.
-template <class Ensemble> bool has_settled(const Ensemble& ensemble, double relaxation_ticks) {
+/// Whether the burn-in lasted some relaxation times, and the energy has stopped rising. The energy has a long
+/// tail, which a run with fewer axes takes longer to sample.
+template <class Ensemble> bool has_settled(const Ensemble& ensemble, double relaxation_ticks, int moving_axes) {
     const auto energy = [&](double from, double to) {
         return time_means(ensemble.between(from, to), [](const trajectory_sums& s) { return s.energy.sum(); });
     };
     const estimate drift = mean_of(energy(0.5625, 1) - energy(0.125, 0.5625));
-    return relaxation_ticks > 0 && ensemble.ticks() > 8 * 2.5 * relaxation_ticks &&
+    return relaxation_ticks > 0 && ensemble.ticks() * moving_axes > 60 * relaxation_ticks &&
            std::abs(drift.value) < 3.5 * drift.error;
 }
 
@@ -106,14 +107,15 @@ quantum_trajectories_result run_trajectories(const Simulator& simulator, const r
     double error_ratio = 0;
     control.expect("sampling", 0);
     // Looking seldom keeps a run from stopping on an error that is small by luck.
-    for (double next_look = 256; !control.stopped() && !(settled && error_ratio <= 1);) {
+    for (double next_look = 256; !control.stopped() && (!settled || error_ratio > 1);) {
         while (ensemble.ticks() < next_look && control.round(ensemble.count, run_one)) {
         }
         result = summarize(simulator, ensemble);
         require(result.scattering_rate_per_s.value * in_s > 1e-11, "the scattering rate",
                 result.scattering_rate_per_s.value * units::per_s,
                 "above 1e-11 Gamma: an atom in the dark has no single steady state");
-        settled = has_settled(ensemble, result.run.relaxation_time_s / in_s / scales.tick);
+        settled =
+            has_settled(ensemble, result.run.relaxation_time_s / in_s / scales.tick, simulator.setup().moving_axes());
         error_ratio = result.energy_uK.error / result.energy_uK.value / options.energy_precision;
         next_look = ensemble.ticks() * std::clamp(error_ratio * error_ratio, 1.3, 2.0);
         control.expect("sampling", std::max(error_ratio * error_ratio, 1.3));

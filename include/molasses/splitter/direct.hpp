@@ -20,6 +20,7 @@ struct direct {
         }
         const std::size_t size = detail::whole_batches<Process>(static_cast<std::size_t>(walkers));
         std::vector<detail::crowd<Process>> crowds;
+        crowds.reserve(start.crowds.size());
         for (const auto& settled : start.crowds) {
             crowds.emplace_back(settled, size, control.stream().child(1).child(crowds.size()));
         }

@@ -123,8 +123,8 @@ struct hmcme {
         out.add("splitter.daughters", daughters);
         out.add("splitter.replicas", replicas);
         out.warnings.emplace_back(
-            "HMCME has a bias that its error leaves out, up to 0.4 decade in lifetime where it was measured. "
-            "The weighted ensemble has none.");
+            "HMCME has a bias that its error leaves out. Where it was measured, lifetimes were 0.4 decade too long "
+            "with 150 mothers, and 0.6 with 50. The weighted ensemble avoids it.");
     }
 
 private:

@@ -118,7 +118,8 @@ public:
         std::vector<point_data> scaled(arrivals_.size());
         for (std::size_t n = 0; n < arrivals_.size(); ++n) {
             if (arrivals_[n].daughters > 0) {
-                scaled[n].add(arrivals_[n], static_cast<double>(points_[n / 2].retired) / data_[n / 2].daughters);
+                const std::size_t at = n / 2;
+                scaled[n].add(arrivals_[n], static_cast<double>(points_[at].retired) / data_[at].daughters);
             }
         }
         return scaled;
