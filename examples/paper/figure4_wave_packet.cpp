@@ -1,4 +1,4 @@
-// Figure 4 again, in the default model. It takes deeper lattices to outlast the background gas.
+// Figure 4 again, in the default model. Its depths reach further.
 
 #include "figure4.hpp"
 

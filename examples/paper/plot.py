@@ -111,7 +111,7 @@ def figure3(data: Path) -> Figure:
             points = [row for row in read(data.with_name(file)) if float(row[name]) > 0]
             axes.semilogy(column(points, "energy_hbar_Gamma"), column(points, name), style, color=colour, label=text)
         depth = column(read(data), "dressed_depth_hbar_Gamma")[0]
-        axes.axvline(depth, color=GREY, lw=1, label=f"dressed depth, {depth:.2f}")
+        axes.axvline(depth, color=GREY, lw=1, label=None if axes is rates else f"dressed depth, {depth:.2f}")
         axes.set_xlim(0, 1.9)
         axes.legend(frameon=False, loc="upper left" if axes is rates else "lower left", fontsize="small")
     shares.set_ylim(1e-18, 1)
