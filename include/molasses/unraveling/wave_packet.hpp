@@ -57,6 +57,7 @@ public:
             if (setup.moves(a)) {
                 moving_[moving_count_++] = a;
                 oscillators_[a] = {setup.mass(), setup.trap_frequency(a)};
+                any_free_ |= !oscillators_[a].is_bound();
                 vec3<double> r{};
                 r[a] = 1e-3;
                 const auto aside = trap_.profiles(r);
@@ -147,11 +148,15 @@ public:
 
         const Real weight = log.book(step, dt, sigma_norm, dt * all_odds / packet_norm, jumped);
         const kick_signs<Real> signs(uniform[2], uniform[3]);
+        const vec3<Real> shot_noise = any_free_ ? free_shot_noise(h, sigma, middles, dt, uniform[1]) : vec3<Real>{};
         each_axis([&](std::size_t a) {
             auto& axis = packet.axes[a];
             axis.tangent = rescale * axis.tangent;
-            const amplitude<Real> w = oscillators_[a].recentre(axis, packet.psi, orbit[a], step.length) -
-                                      dt * (force[a] - axis.slow_force * sigma_norm) * orbit[a].drive();
+            amplitude<Real> w = oscillators_[a].recentre(axis, packet.psi, orbit[a], step.length) -
+                                dt * (force[a] - axis.slow_force * sigma_norm) * orbit[a].drive();
+            if (!oscillators_[a].is_bound()) {
+                w.im = math::select(jumped, as<Real>(0), w.im) + signs.outward * shot_noise[a];
+            }
             const auto [kick, shift] = oscillators_[a].jumps(axis, orbit[a], w, dt * force[a], signs, step.length);
             result.force[a] = weight * force[a];
             result.kick[a] += kick;
@@ -215,6 +220,20 @@ private:
         h.light.rabi = {dimming * h.light.rabi[0], dimming * h.light.rabi[1], dimming * h.light.rabi[2]};
     }
 
+    /// Stands for Im w of a free atom's photons, which has no bound near a node. This has the same mean square, and
+    /// is small in every step: Im w times the root of the odds, for one channel in three.
+    template <class Local, class State, number Real>
+    [[nodiscard]] vec3<Real> free_shot_noise(const Local& h, const State& sigma, const vec3<State>& middles, Real dt,
+                                             Real uniform) const {
+        const Real one = as<Real>(1);
+        const auto channel = draw_channel(polarizations(quantization_axis(h.light)), {one, one, one}, uniform);
+        const State landed = after_photon(sigma, channel);
+        const Real scale = math::sqrt(as<Real>(3) * dt / (norm(landed) + as<Real>(1e-30)));
+        vec3<Real> noise{};
+        each_axis([&](std::size_t a) { noise[a] = scale * inner(landed, after_photon(middles[a], channel)).im; });
+        return noise;
+    }
+
     /// The midpoint, of psi or of a tangent, on whose share of the odds the threshold fell.
     template <class State, number Real>
     [[nodiscard]] State emitter(State source, const vec3<State>& middles, const vec3<Real>& odds,
@@ -237,6 +256,7 @@ private:
     vec3<packet_oscillator> oscillators_{};
     vec3<std::size_t> moving_{};
     std::size_t moving_count_ = 0;
+    bool any_free_ = false;
     std::vector<std::string> warnings_;
 };
 

@@ -73,11 +73,8 @@ template <number Real> vec3<Real> quantization_axis(const field_sample<Real>& li
     return {scale * column[0], scale * column[1], scale * column[2]};
 }
 
-/// Draws sigma+, sigma- or pi about `axis`, by the odds that the three states of `lowered` give them.
-/// Returns the weights of D^-_q in that channel.
-template <number Real, std::size_t Size>
-vec3<amplitude<Real>> draw_polarization(const vec3<std::array<amplitude<Real>, Size>>& down, const vec3<Real>& axis,
-                                        Real uniform) {
+/// Sigma+, sigma- and pi about `axis`, each as the weights of D^-_q.
+template <number Real> vec3<vec3<amplitude<Real>>> polarizations(const vec3<Real>& axis) {
     const auto [u, v] = plane_of(axis);
     const Real root_half = as<Real>(std::numbers::sqrt2 / 2);
     vec3<vec3<amplitude<Real>>> channels;
@@ -87,37 +84,59 @@ vec3<amplitude<Real>> draw_polarization(const vec3<std::array<amplitude<Real>, S
         channels[1][i] = conj(channels[0][i]);
         channels[2][i] = {axis[i]};
     }
-    vec3<Real> odds{};
     MOLASSES_UNROLL
     for (std::size_t c = 0; c < 3; ++c) {
-        channels[c] = to_spherical(channels[c]);
-        MOLASSES_UNROLL
-        for (std::size_t g = 0; g < Size; ++g) {
-            amplitude<Real> landed;
-            landed.add_dot(channels[c][0], down[0][g]);
-            landed.add_dot(channels[c][1], down[1][g]);
-            landed.add_dot(channels[c][2], down[2][g]);
-            odds[c] += norm(landed);
-        }
+        const auto spherical = to_spherical(channels[c]);
+        channels[c] = {conj(spherical[0]), conj(spherical[1]), conj(spherical[2])};
     }
+    return channels;
+}
+
+/// Draws one of three channels by their odds.
+template <number Real>
+vec3<amplitude<Real>> draw_channel(const vec3<vec3<amplitude<Real>>>& channels, const vec3<Real>& odds, Real uniform) {
     const Real drawn = uniform * (odds[0] + odds[1] + odds[2]);
     vec3<amplitude<Real>> chosen;
     MOLASSES_UNROLL
     for (std::size_t q = 0; q < 3; ++q) {
         const auto other = math::select_amplitude(drawn <= odds[0] + odds[1], channels[1][q], channels[2][q]);
-        chosen[q] = conj(math::select_amplitude(drawn <= odds[0], channels[0][q], other));
+        chosen[q] = math::select_amplitude(drawn <= odds[0], channels[0][q], other);
     }
     return chosen;
+}
+
+/// Draws a polarization about `axis`, by the odds that the three states of `lowered` give it.
+template <number Real, std::size_t Size>
+vec3<amplitude<Real>> draw_polarization(const vec3<std::array<amplitude<Real>, Size>>& down, const vec3<Real>& axis,
+                                        Real uniform) {
+    const auto channels = polarizations(axis);
+    vec3<Real> odds{};
+    MOLASSES_UNROLL
+    for (std::size_t n = 0; n < 3 * Size; ++n) {
+        amplitude<Real> landed;
+        landed.add_product(channels[n % 3][0], down[0][n / 3]);
+        landed.add_product(channels[n % 3][1], down[1][n / 3]);
+        landed.add_product(channels[n % 3][2], down[2][n / 3]);
+        odds[n % 3] += norm(landed);
+    }
+    return draw_channel(channels, odds, uniform);
+}
+
+/// What a channel leaves of `emitting`.
+template <level_structure Levels, number Real>
+spinor<Levels, Real> after_photon(const spinor<Levels, Real>& emitting, const vec3<amplitude<Real>>& channel) {
+    spinor<Levels, Real> landed;
+    each_dipole<Levels>([&](std::size_t, const dipole_element& d) {
+        landed.ground[d.ground].add_product(channel[d.component], as<Real>(d.strength) * emitting.excited[d.excited]);
+    });
+    return landed;
 }
 
 /// Where `jumped`, replaces `state` by what the channel leaves of `emitting`.
 template <level_structure Levels, number Real, class Mask>
 void emit(spinor<Levels, Real>& state, const spinor<Levels, Real>& emitting, const vec3<amplitude<Real>>& channel,
           Mask jumped) {
-    spinor<Levels, Real> landed;
-    each_dipole<Levels>([&](std::size_t, const dipole_element& d) {
-        landed.ground[d.ground].add_product(channel[d.component], as<Real>(d.strength) * emitting.excited[d.excited]);
-    });
+    const auto landed = after_photon(emitting, channel);
     state = spinor<Levels, Real>::map(
         [&](amplitude<Real> yes, amplitude<Real> no) { return math::select_amplitude(jumped, yes, no); }, landed,
         state);

@@ -35,14 +35,14 @@ template <class Apparatus> std::vector<std::string> packet_warnings(const Appara
             outside.push_back(note);
         }
     };
-    check("the mass in hbar k^2 / Gamma", setup.mass(), 100, Apparatus::has_site ? 1300 : 1e12);
+    check("the mass in hbar k^2 / Gamma", std::round(setup.mass()), 200, Apparatus::has_site ? 1300 : 1e12);
     if constexpr (Apparatus::has_site) {
         check("the number of ground sublevels", Apparatus::levels::ground_states, 2, 9);
         for (std::size_t a = 0; a < 3; ++a) {
             if (setup.moves(a)) {
                 const double omega = std::max(setup.trap_frequency(a), 1e-12);
-                check("the ground state's width k z", std::sqrt(0.5 / (setup.mass() * omega)), 0.1, 0.5);
-                check("the depth in trap quanta", setup.trap().site().depth / omega, 12, 38);
+                check("the ground state's width k z", std::sqrt(0.5 / (setup.mass() * omega)), 0.1, 0.25);
+                check("the depth in trap quanta", setup.trap().site().depth / omega, 12, 30);
             }
         }
         const light_survey light(setup.light());
@@ -52,8 +52,9 @@ template <class Apparatus> std::vector<std::string> packet_warnings(const Appara
             check("the saturation parameter", light.peak_rabi_squared / 2 / (detuning * detuning + 0.25), 0.02, 0.45);
         }
         const auto& field = setup.given().magnetic_field;
-        check("the magnetic field in gauss",
-              std::hypot(field[0] / units::gauss, field[1] / units::gauss, field[2] / units::gauss), 0, 1);
+        if (std::hypot(field[0].si(), field[1].si(), field[2].si()) > 0) {
+            outside.emplace_back("there is a magnetic field");
+        }
         if (light.crossed) {
             outside.emplace_back("the light varies along several axes at once");
         }
