@@ -176,6 +176,13 @@ public:
         out.add("numbers", detail::text(lanes, " x ", std::same_as<scalar_of<Real>, double> ? "double" : "float"));
     }
 
+    /// Lets the unraveling warn of a lifetime that it cannot vouch for, if it has such a member.
+    void review_lifetime([[maybe_unused]] double log10_seconds, [[maybe_unused]] record& out) const {
+        if constexpr (requires { model_.review_lifetime(log10_seconds, out); }) {
+            model_.review_lifetime(log10_seconds, out);
+        }
+    }
+
 private:
     /// The internal state and the forces, as an integrator sees them.
     struct driven {

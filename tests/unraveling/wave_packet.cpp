@@ -1,5 +1,7 @@
 #include "checks.hpp"
 
+#include <paper/table_one.hpp>
+
 #include <molasses/integrator/paper_rk3.hpp>
 #include <molasses/light/beams.hpp>
 #include <molasses/simulator.hpp>
@@ -257,4 +259,13 @@ TEST_CASE("wave packet: a result outside the verified range carries a warning") 
     CHECK(mentions(warnings(trapped({1.4 * rb.energy, 20000 * nm}, lin_perp_lin)), "ground state's width"));
     CHECK(mentions(warnings(trapped(site, {along({0, 0, 1}, polarization::x, 200, -4)})), "saturation"));
     CHECK(mentions(warnings(trapped(site, {along({0, 0, 1}, polarization::x, 1, 3)})), "detuning"));
+}
+
+TEST_CASE("wave packet: a lifetime beyond those compared carries a warning") {
+    const auto simulator = molasses::make_simulator(paper::atom, paper::trap, paper::alternating);
+    molasses::record notes;
+    simulator.review_lifetime(2, notes);
+    CHECK(notes.warnings.empty());
+    simulator.review_lifetime(4, notes);
+    CHECK(notes.warnings.size() == 1);
 }

@@ -71,6 +71,11 @@ lifetime_result run_atom(const Simulator& simulator, const Splitter& method, con
     record& notes = result.record;
     notes.describe(simulator);
     notes.describe(method);
+    if constexpr (requires { simulator.review_lifetime(0.0, notes); }) {
+        if (with_hops) {
+            simulator.review_lifetime(result.log10_lifetime_s.value, notes);
+        }
+    }
     notes.add("precision", with_hops ? std::optional(options.precision) : std::nullopt);
     notes.add("energy_precision", options.energy_precision);
     notes.add("work_limit", options.work_limit);

@@ -175,6 +175,12 @@ public:
         out.warnings.insert(out.warnings.end(), warnings_.begin(), warnings_.end());
     }
 
+    static void review_lifetime(double log10_seconds, record& out) {
+        if (log10_seconds > 3) {
+            out.warnings.emplace_back("The wave packet's error is not known for lifetimes above 1,000 s.");
+        }
+    }
+
 private:
     /// Visits the moving axes. The others cost nothing.
     template <class Visit> void each_axis(Visit&& visit) const {
