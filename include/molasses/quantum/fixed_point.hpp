@@ -21,7 +21,8 @@ template <class Vector> Vector eigenvector_near_one(std::vector<Vector> columns)
         }
         if (j + 1 < size) {
             const Eigen::Vector2d c = column(j).template segment<2>(j).normalized();
-            turns.emplace_back(Eigen::Matrix2d{{c(0), c(1)}, {-c(1), c(0)}});
+            const Eigen::Matrix2d turn{{c(0), c(1)}, {-c(1), c(0)}};
+            turns.push_back(turn);
             column(j)(j) = c.dot(column(j).template segment<2>(j));
         }
     }
