@@ -1,4 +1,5 @@
 #include "checks.hpp"
+#include "trials.hpp"
 
 #include <paper/table_one.hpp>
 
@@ -51,33 +52,6 @@ state excited(int m) {
     state psi;
     psi.excited.at(static_cast<std::size_t>(m) + 2).re = 1;
     return psi;
-}
-
-struct trial {
-    state psi;
-    int atoms = 256;
-    double settle = 0; ///< the time after which momentum and photons are counted
-    double time = 0;
-};
-
-/// Calls `visit(atom at the end, time counted, its observation)` for each atom.
-template <class Simulator, class Visit> void each_atom(const Simulator& sim, const trial& given, Visit&& visit) {
-    const auto steps = [&](double time) { return static_cast<int>(std::ceil(time / sim.step_length())); };
-    stream_source random(stream_id(1));
-    for (int done = 0; done < given.atoms; done += static_cast<int>(Simulator::lanes)) {
-        typename Simulator::batch atoms;
-        for (std::size_t lane = 0; lane < Simulator::lanes; ++lane) {
-            sim.set(atoms, lane, sim.start(random.next(), 0, given.psi));
-        }
-        sim.step(atoms, steps(given.settle));
-        atoms.p = {};
-        atoms.log.photons = atoms.log.expected = as<simd>(0);
-        sim.step(atoms, steps(given.time));
-        const auto seen = sim.observe(atoms);
-        for (std::size_t lane = 0; lane < Simulator::lanes; ++lane) {
-            visit(sim.get(atoms, lane), steps(given.time) * sim.step_length(), seen[lane]);
-        }
-    }
 }
 
 } // namespace
