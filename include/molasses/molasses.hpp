@@ -2,6 +2,7 @@
 
 // All but two parts, which are slow to compile: <molasses/quantum.hpp> and <molasses/integrator/paper_rk3.hpp>.
 
+#include <molasses/analysis/choose_model.hpp>
 #include <molasses/analysis/dressed_potentials.hpp>
 #include <molasses/analysis/exposure.hpp>
 #include <molasses/analysis/force.hpp>
@@ -16,6 +17,7 @@
 #include <molasses/light/offset_3d.hpp>
 #include <molasses/light/one_axis.hpp>
 #include <molasses/light/repumper.hpp>
+#include <molasses/quantum/quantum_motion.hpp>
 #include <molasses/simulator.hpp>
 #include <molasses/splitter/hmcme.hpp>
 #include <molasses/splitter/progress_bar.hpp>

@@ -26,8 +26,7 @@ template <number Real, class Internal> struct trajectory : motion<Real> {
 };
 
 /// Joins level structure, potential, light, integrator and unraveling into a `process`.
-/// An observation's `values` are the energy above the site's bottom and the kinetic energy along x, y and z,
-/// and the share of the tick spent dark. Its `activity` is the scattering rate.
+/// An observation's `values` are those of `observable`, and its `activity` is the scattering rate.
 template <number Real, class Apparatus, integrator Integrator, class Unraveling> class simulator {
     using levels = typename Apparatus::levels;
     using model = decltype(detail::model_of(std::declval<Unraveling>(), std::declval<Apparatus>()));
@@ -160,16 +159,17 @@ public:
         fill(dressed, [](observation& o, double x) { o.energy = x; });
         const Real per_tick = as<Real>(1 / (steps_per_tick_ * step_));
         fill(atoms.log.expected * per_tick, [](observation& o, double x) { o.activity = x; });
-        fill(atoms.log.dark_time * per_tick, [](observation& o, double x) { o.values[4] = x; });
-        fill(energy + h.trap_potential() - as<Real>(bottom_), [](observation& o, double x) { o.values[0] = x; });
+        fill(atoms.log.dark_time * per_tick, [](observation& o, double x) { o.values[observable::dark_share] = x; });
+        fill(energy + h.trap_potential() - as<Real>(bottom_), [](observation& o, double x) { o.values[observable::energy] = x; });
         for (std::size_t a = 0; a < 3; ++a) { // half of a packet's own energy is kinetic, if it is bound
             const double share = moves_[a] * (Apparatus::has_site ? 0.5 : 1);
-            fill(kinetic[a] + as<Real>(share) * packet[a], [&](observation& o, double x) { o.values[1 + a] = x; });
+            fill(kinetic[a] + as<Real>(share) * packet[a], [&](observation& o, double x) { o.values[observable::kinetic_energy + a] = x; });
         }
         if constexpr (Apparatus::has_site) {
             const auto cycles = std::bit_cast<std::array<std::uint32_t, lanes>>(atoms.cycle);
             for (std::size_t lane = 0; lane < lanes; ++lane) {
                 seen[lane].energy -= dressed_bottom_[(std::uint64_t{cycles[lane]} * dressed_bottom_.size()) >> 32U];
+                seen[lane].exit_axis = seen[lane].escaped ? furthest_axis(atoms.r, lane) : 0;
             }
         }
         return seen;
@@ -215,6 +215,15 @@ private:
             return pushed;
         }
     };
+
+    /// The axis along which an atom is furthest out, in half-widths of the site.
+    [[nodiscard]] std::size_t furthest_axis(const vec3<Real>& r, std::size_t lane) const {
+        vec3<double> reach = setup().trap().site().half_width;
+        for (std::size_t a = 0; a < 3; ++a) {
+            reach[a] = std::abs(to_lanes(r[a])[lane]) / reach[a];
+        }
+        return static_cast<std::size_t>(std::max_element(reach.begin(), reach.end()) - reach.begin());
+    }
 
     static bool is_free(const Apparatus& setup) {
         const auto& shifts = setup.trap().shifts();
@@ -279,7 +288,11 @@ template <number Real = simd, class Levels, class Trap, class Light, class... Op
         constexpr bool fits = unraveling<decltype(unravel), decltype(setup)>;
         static_assert(fits, "An argument after the light is not conditions, nor an integrator (with step_length and "
                             "advance), nor an unraveling (with start, advance and packet_energy).");
-        if constexpr (fits) {
+        if constexpr (detail::moves_the_atom<decltype(unravel), decltype(setup)>) {
+            static_assert(!(integrator<Options> || ...),
+                          "Quantum motion takes no integrator: give its step as quantum_motion{.step = ...}.");
+            return unravel.template simulator_for<Real>(setup);
+        } else if constexpr (fits) {
             return simulator<Real, decltype(setup), decltype(method), decltype(unravel)>(setup, method, unravel);
         }
     }

@@ -38,6 +38,9 @@ struct site_average {
     std::vector<site_result> sites{};
     bool converged = false;    ///< every site was run, and every run converged
     molasses::record record{}; ///< the first site's parameters, and all sites' warnings
+    vec3<site_statistic> mean_quanta{};
+    vec3<estimate> axis_log10_lifetime_s{}; ///< of one over each axis's mean hop rate
+    vec3<bool> axis_lifetime_is_lower_bound{};
 };
 
 namespace detail {
@@ -69,9 +72,28 @@ template <class Item, class Of> site_statistic across_sites(const std::vector<It
             unit * std::sqrt(std::max(scatter - noise, 0.0))};
 }
 
+inline estimate rate_of(estimate log10_lifetime) {
+    const double rate = std::pow(10.0, -log10_lifetime.value);
+    return {rate, rate * std::numbers::ln10 * log10_lifetime.error};
+}
+inline estimate log10_lifetime_of(estimate rate) {
+    return {-std::log10(rate.value), rate.error / rate.value / std::numbers::ln10};
+}
 inline estimate loss_rate_of(const site_result& one) {
-    const double rate = std::pow(10.0, -one.result.log10_lifetime_s.value);
-    return {rate, rate * std::numbers::ln10 * one.result.log10_lifetime_s.error};
+    return rate_of(one.result.log10_lifetime_s);
+}
+
+inline void add_axes(site_average& all) {
+    for (std::size_t a = 0; a < 3; ++a) {
+        const auto hops = [a](const site_result& one) { return rate_of(one.result.axis_log10_lifetime_s[a]); };
+        const auto bounded = [&](const site_result& one) {
+            return one.result.axis_lifetime_is_lower_bound[a] ? hops(one) : estimate{};
+        };
+        const estimate rate = across_sites(all.sites, hops).mean;
+        all.mean_quanta[a] = across_sites(all.sites, [a](const site_result& one) { return one.result.mean_quanta[a]; });
+        all.axis_log10_lifetime_s[a] = log10_lifetime_of(rate);
+        all.axis_lifetime_is_lower_bound[a] = across_sites(all.sites, bounded).mean.value > 0.01 * rate.value;
+    }
 }
 
 /// Each warning once, with the number of sites that gave it.
@@ -108,7 +130,7 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
                      .record = {sites.front().result.record.parameters, detail::pooled_warnings(sites)}};
     all.record.add("sites", sites.size());
     const estimate loss = all.loss_rate_per_s.mean;
-    all.log10_lifetime_s = {-std::log10(loss.value), loss.error / loss.value / std::numbers::ln10};
+    all.log10_lifetime_s = detail::log10_lifetime_of(loss);
 
     const auto share_of_loss = [&](std::size_t n) {
         return detail::loss_rate_of(sites[n]).value / loss.value / static_cast<double>(sites.size());
@@ -128,6 +150,7 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
     }
     all.log10_lifetime_spread = detail::across_sites(resolved, std::identity{}).spread;
     all.lifetime_is_lower_bound = bounded > 0.01;
+    detail::add_axes(all);
     if (sites.size() < 3) {
         all.record.warnings.emplace_back("With fewer than three sites, the spread is next to unknown.");
     } else if (share_of_loss(all.worst) > 0.5) {

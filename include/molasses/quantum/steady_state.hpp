@@ -36,6 +36,7 @@ struct steady_state_result {
     bool converged = false;
     std::string_view version = molasses::version;
     molasses::record record{};
+    std::size_t axis = 2; ///< that moves: 0, 1 or 2
 
     [[nodiscard]] double hop_rate_per_s() const { return std::pow(10.0, -log10_lifetime_s.value); }
     [[nodiscard]] double mean_quanta() const {
@@ -44,6 +45,24 @@ struct steady_state_result {
             sum += static_cast<double>(n) * populations[n];
         }
         return sum;
+    }
+
+    /// For images, exposures and site averages. It has no temperature and no kinetic energies.
+    operator lifetime_result() const {
+        lifetime_result result;
+        result.energy_uK = energy_uK;
+        result.scattering_rate_per_s = scattering_rate_per_s;
+        result.dark_share = dark_share;
+        result.run.converged = converged;
+        result.record = record;
+        result.mean_quanta.at(axis) = {mean_quanta(), (mean_quanta() + 0.5) * energy_uK.error / energy_uK.value};
+        result.log10_lifetime_s = log10_lifetime_s;
+        result.lifetime_is_lower_bound = lifetime_is_lower_bound;
+        for (std::size_t a = 0; a < 3; ++a) {
+            result.axis_log10_lifetime_s[a] = {log10_lifetime_s.value, a == axis ? log10_lifetime_s.error : 0};
+            result.axis_lifetime_is_lower_bound[a] = lifetime_is_lower_bound || a != axis;
+        }
+        return result;
     }
 
     friend std::ostream& operator<<(std::ostream& out, const steady_state_result& r) {
@@ -167,6 +186,7 @@ steady_state_result solve_steady_state(const Apparatus& setup, const steady_stat
                            result.log10_lifetime_s.error <= options.lifetime_tolerance;
     } while (!result.converged && ladder.can_climb() && !(options.stop && options.stop()));
     result.lifetime_is_lower_bound = !last.resolved;
+    result.axis = first_moving_axis(setup);
     result.populations = last.populations;
     result.states = static_cast<int>(ladder.states());
 

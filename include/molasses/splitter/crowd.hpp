@@ -2,6 +2,7 @@
 
 #include <molasses/splitter/tally.hpp>
 
+#include <optional>
 #include <vector>
 
 namespace molasses::detail {
@@ -17,17 +18,24 @@ template <process Process> class crowd {
 public:
     using walker = typename Process::walker;
 
-    /// All start at one random phase of the driving, so that any can stand in for another.
-    crowd(const Process& walk, std::size_t size, stream_id stream) : walk_(&walk), random_(stream) {
-        const double turns = random_.uniform();
+    /// All start at one phase of the driving, so that any can stand in for another. It is random unless given.
+    crowd(const Process& walk, std::size_t size, stream_id stream, std::size_t stratum = 0,
+          std::optional<double> phase = {})
+        : walk_(&walk), random_(stream), stratum_(stratum) {
+        const double turns = phase.value_or(random_.uniform());
         resize(size);
         for (std::size_t slot = 0; slot < size; ++slot) {
-            put(slot, walk.start(random_.next(), turns));
+            if constexpr (shares_context<Process>) {
+                put(slot, walk.start(random_.next(), turns, stratum));
+            } else {
+                put(slot, walk.start(random_.next(), turns));
+            }
         }
     }
 
     /// Walkers with the past of `other`'s, and a future of their own.
-    crowd(const crowd& other, std::size_t size, stream_id stream) : walk_(other.walk_), random_(stream) {
+    crowd(const crowd& other, std::size_t size, stream_id stream)
+        : walk_(other.walk_), random_(stream), stratum_(other.stratum_) {
         resize(size);
         for (std::size_t slot = 0; slot < size; ++slot) {
             put_clone(slot, other.get(slot % other.size()));
@@ -54,13 +62,16 @@ public:
         walk_->reseed(one, random_.next());
         put(slot, one);
     }
-    void restart() { *this = crowd(*walk_, size(), random_.next()); }
+    void restart() { *this = crowd(*walk_, size(), random_.next(), stratum_); }
 
     void tick() {
         auto out = seen_.begin();
         for (auto& batch : batches_) {
-            const auto seen = walk_->advance(batch);
-            out = std::copy(seen.begin(), seen.end(), out);
+            if constexpr (shares_context<Process>) {
+                out = std::ranges::copy(walk_->advance(batch, context_), out).out;
+            } else {
+                out = std::ranges::copy(walk_->advance(batch), out).out;
+            }
         }
     }
 
@@ -95,6 +106,8 @@ public:
 private:
     const Process* walk_;
     stream_source random_;
+    std::size_t stratum_;
+    typename context_of<Process>::type context_{};
     std::vector<typename Process::batch> batches_;
     std::vector<observation> seen_;
 };

@@ -14,11 +14,13 @@ struct direct {
     template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
         detail::require_between("direct.replicas", replicas, 4, 4096);
         detail::require_between("direct.walkers", walkers, 1, 65536);
-        const auto start = detail::settle(walk, control, static_cast<std::size_t>(replicas));
+        const std::size_t count = detail::whole_strata(replicas, walk.scales());
+        const std::size_t size = detail::whole_batches<Process>(static_cast<std::size_t>(walkers));
+        control.reserve(count, 16 + size);
+        const auto start = detail::settle(walk, control, count);
         if (!start.ready()) {
             return start.found;
         }
-        const std::size_t size = detail::whole_batches<Process>(static_cast<std::size_t>(walkers));
         std::vector<detail::crowd<Process>> crowds;
         crowds.reserve(start.crowds.size());
         for (const auto& settled : start.crowds) {

@@ -31,29 +31,33 @@ inline std::vector<energy_point> points_of(const std::vector<point_data>& arriva
     return points;
 }
 
-/// Pools groups of runs into one master equation.
+/// Pools groups of runs into one master equation for each stratum. The `points` are those of all strata together.
 inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, const energy_ladder& ladder,
                            const process_scales& scales, double cell) {
-    const auto pool_without = [&](std::size_t skip) {
+    const auto pool_without = [&](std::size_t skip, std::size_t stratum, std::size_t stride) {
         std::vector<point_data> arrivals(2 * ladder.size());
-        for (std::size_t g = 0; g < groups.size(); ++g) {
+        for (std::size_t g = stratum; g < groups.size(); g += stride) {
             for (std::size_t n = 0; g != skip && n < arrivals.size(); ++n) {
                 arrivals[n].add(groups[g][n]);
             }
         }
         return link_arrivals(std::move(arrivals));
     };
-    sample found = jackknife(groups.size(), scales.tick, cell, [&](std::size_t skip) {
-        const auto arrivals = pool_without(skip);
-        return ladder_mean(arrivals, master_equation(arrivals).populations());
+    sample found = jackknife(groups.size(), scales, cell, [&](std::size_t skip) {
+        tally sum;
+        for (std::size_t stratum = 0; stratum < scales.strata; ++stratum) {
+            const auto arrivals = pool_without(skip, stratum, scales.strata);
+            sum.add(ladder_mean(arrivals, master_equation(arrivals).populations()));
+        }
+        return sum;
     });
 
-    const auto arrivals = pool_without(groups.size());
+    const auto arrivals = pool_without(groups.size(), 0, 1);
     found.points = points_of(arrivals, master_equation(arrivals).populations(), ladder, scales.tick);
     // With no hop seen: no more can leave than climb from any point well below the lip.
     for (const energy_point& point : found.points) {
         if (found.hop_rate_is_bound && point.up_rate > 0 && point.energy < 0.8 * scales.barrier) {
-            found.log10_hop_rate = {std::log10(point.population * point.up_rate), 0};
+            found.log10_hop_rate = {std::log10(static_cast<double>(scales.strata) * point.population * point.up_rate), 0};
         }
     }
     return found;
@@ -74,7 +78,9 @@ struct hmcme {
     template <process Process> [[nodiscard]] sample run(const Process& walk, run_control& control) const {
         const process_scales scales = walk.scales();
         check(scales);
-        const auto count = static_cast<std::size_t>(replicas);
+        const std::size_t count = detail::whole_strata(replicas, scales);
+        // Mothers wait, and spent ones are kept, at a few points at a time.
+        control.reserve(count, static_cast<std::size_t>(mothers) * static_cast<std::size_t>(10 + 2 * lip_factor));
         const auto start = detail::settle(walk, control, count);
         if (!start.ready()) {
             return start.found;
@@ -103,6 +109,7 @@ struct hmcme {
                 }
             }
             found = detail::solve_ladder(groups, ladder, scales, start.cell);
+            control.review(found);
             const double ratio = control.error_ratio(found);
             found.converged = ratio <= 1;
             if (found.hop_rate_is_bound && ladder.size() == most_points) {

@@ -9,7 +9,7 @@ namespace molasses::detail {
 /// Each replica's tallies, in blocks of equal length.
 class block_series {
 public:
-    block_series(std::size_t replicas, double tick, double cell) : blocks_(replicas), tick_(tick), cell_(cell) {}
+    block_series(std::size_t replicas, const process_scales& scales, double cell) : blocks_(replicas), scales_(scales), cell_(cell) {}
 
     [[nodiscard]] std::size_t size() const { return blocks_[0].size(); }
 
@@ -33,12 +33,12 @@ public:
     /// The first eighth is dropped, so that what the burn-in left fades as a run grows. An error is the larger of
     /// two estimates: from whole replicas, which is unbiased but rough, and from their halves.
     [[nodiscard]] sample result() const {
-        sample found = pooled(sums(first(), size()), tick_, cell_);
+        sample found = pooled(sums(first(), size()), scales_, cell_);
         if (size() > 1) {
             auto halves = sums(first(), middle());
             const auto late = sums(middle(), size());
             halves.insert(halves.end(), late.begin(), late.end());
-            const sample finer = pooled(halves, tick_, 0);
+            const sample finer = pooled(halves, scales_, 0);
             const auto widen = [](estimate& a, estimate b) { a.error = std::max(a.error, b.error); };
             widen(found.log10_hop_rate, finer.log10_hop_rate);
             widen(found.energy, finer.energy);
@@ -46,14 +46,20 @@ public:
             for (std::size_t n = 0; n < found.values.size(); ++n) {
                 widen(found.values[n], finer.values[n]);
             }
+            for (std::size_t n = 0; n < found.extras.size(); ++n) {
+                widen(found.extras[n], finer.extras[n]);
+            }
+            for (std::size_t a = 0; a < 3; ++a) {
+                widen(found.log10_exit_rates[a], finer.log10_exit_rates[a]);
+            }
         }
         return found;
     }
 
     /// Whether the two halves of the run disagree.
     [[nodiscard]] bool drifts() const {
-        const sample early = pooled(sums(first(), middle()), tick_, 0);
-        const sample late = pooled(sums(middle(), size()), tick_, 0);
+        const sample early = pooled(sums(first(), middle()), scales_, 0);
+        const sample late = pooled(sums(middle(), size()), scales_, 0);
         const bool hops = !early.hop_rate_is_bound && !late.hop_rate_is_bound;
         return sigmas_apart(early.energy, late.energy) > 3.5 ||
                (hops && sigmas_apart(early.log10_hop_rate, late.log10_hop_rate) > 3.5);
@@ -74,13 +80,13 @@ private:
     }
 
     std::vector<std::vector<tally>> blocks_;
-    double tick_;
+    process_scales scales_;
     double cell_;
 };
 
-/// At least `ticks`, in whole periods of the driving.
-inline std::size_t whole_periods(double ticks, const process_scales& scales) {
-    const double period = std::max(scales.period / scales.tick, 1.0);
+/// At least `ticks`, in whole periods of the driving, or in whole `parts` of one.
+inline std::size_t whole_periods(double ticks, const process_scales& scales, std::size_t parts = 1) {
+    const double period = std::max(scales.period / scales.tick / static_cast<double>(parts), 1.0);
     return static_cast<std::size_t>(std::lround(std::ceil(ticks / period) * period));
 }
 
@@ -91,11 +97,11 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
     constexpr std::size_t most_blocks = 64;
     const process_scales scales = walk.scales();
     const std::size_t replicas = start.crowds.size();
-    block_series series(replicas, scales.tick, start.cell);
-    auto block_ticks = static_cast<double>(whole_periods(start.ticks, scales));
+    block_series series(replicas, scales, start.cell);
+    auto block_ticks = static_cast<double>(whole_periods(start.ticks, scales, start.phases));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by luck.
-    double next_look = std::max(6 * start.ticks, 2 * block_ticks);
+    double next_look = std::max((shares_context<Process> ? 4 : 6) * start.ticks, 2 * block_ticks);
     control.expect("sampling",
                    1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
 
@@ -104,6 +110,9 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
         std::vector<tally> block(replicas);
         if (!run_ticks(control, replicas, walkers_each, static_cast<std::size_t>(block_ticks),
                        [&](std::size_t r) { return tick(r, block[r]); })) {
+            if (series.size() == 0 && block[0].ticks > 0) { // part of a period is fair too, as its phase is random
+                series.append(block);
+            }
             found = series.size() > 0 ? series.result() : found;
             break;
         }
@@ -111,6 +120,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
         done += block_ticks;
         if (done >= next_look) {
             found = series.result();
+            control.review(found);
             const double ratio = control.error_ratio(found);
             found.converged = ratio <= 1 && !series.drifts();
             if (found.converged || (found.hop_rate_is_bound && control.wants_hop_rate() && hopeless(found))) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/core/errors.hpp>
+#include <molasses/detail/memory.hpp>
 #include <molasses/detail/parallel.hpp>
 #include <molasses/splitter/run_options.hpp>
 #include <molasses/splitter/sample.hpp>
@@ -29,9 +30,9 @@ public:
     [[nodiscard]] const run_options& options() const { return options_; }
     [[nodiscard]] stream_id stream() const { return stream_id(options_.seed); }
     [[nodiscard]] std::uint64_t rounds() const { return rounds_; }
-    [[nodiscard]] double simulated_time() const { return walker_ticks_ * scales_.tick; }
-    [[nodiscard]] double work() const { return walker_ticks_ * scales_.cost; }
-    [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(4e9); }
+    [[nodiscard]] double simulated_time() const { return earlier_time_ + walker_ticks_ * scales_.tick; }
+    [[nodiscard]] double work() const { return earlier_work_ + walker_ticks_ * scales_.cost; }
+    [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(scales_.work_limit); }
 
     /// The ticks that make a round of about a tenth of a second, for this many walkers.
     [[nodiscard]] std::size_t ticks_per_round(std::size_t walkers) const {
@@ -42,7 +43,7 @@ public:
     /// If a limit has been reached, nothing is run and the answer is false. The first round always runs.
     template <class Task> bool round(std::size_t count, Task&& task) {
         stopped_ = stopped_ || (rounds_ > 0 && (share_of_limits() >= 1 || (options_.stop && options_.stop())));
-        if (stopped_) {
+        if (stopped_ || abandoned_) {
             return false;
         }
         std::vector<std::size_t> ticks(count);
@@ -57,7 +58,7 @@ public:
     /// The largest ratio of an error to the one wanted. At most 1 is good enough.
     [[nodiscard]] double error_ratio(const sample& found) const {
         const auto share = [](estimate a) { return a.error > 0 ? a.error / std::max(std::abs(a.value), a.error) : 0; };
-        const double energy = share(found.values[0]) / options_.energy_precision;
+        const double energy = share(found.values[observable::energy]) / options_.energy_precision;
         if (!wants_hop_rate_) {
             return energy;
         }
@@ -71,6 +72,27 @@ public:
         expected_work_ = work_ratio * work();
     }
     void finish() { tell(true); }
+
+    /// Refuses a run whose walkers would not fit the memory.
+    void reserve(std::size_t replicas, std::size_t walkers_each) const {
+        const auto each = static_cast<double>(walkers_each) * scales_.walker_bytes + scales_.context_bytes;
+        detail::require_memory(static_cast<double>(replicas) * each,
+                               detail::text(replicas, " replicas of ", walkers_each, " walkers on this grid"),
+                               "take fewer states, walkers or moving axes");
+    }
+
+    /// A splitter shows here what it has found so far. If that is `unfit`, no further round runs.
+    void review(const sample& so_far) { abandoned_ = abandoned_ || (unfit_ && unfit_(so_far)); }
+
+    /// Goes on with another process, under what is left of the limits.
+    void restart(const process_scales& scales, std::function<bool(const sample&)> unfit) {
+        earlier_time_ = simulated_time();
+        earlier_work_ = work();
+        walker_ticks_ = 0;
+        scales_ = scales;
+        unfit_ = std::move(unfit);
+        abandoned_ = false;
+    }
 
 private:
     [[nodiscard]] double seconds() const {
@@ -102,6 +124,10 @@ private:
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
     std::uint64_t rounds_ = 0;
     double walker_ticks_ = 0;
+    double earlier_time_ = 0; ///< before the last `restart`
+    double earlier_work_ = 0;
+    std::function<bool(const sample&)> unfit_;
+    bool abandoned_ = false;
     bool stopped_ = false;
     std::string_view stage_;
     double expected_work_ = 0;

@@ -36,6 +36,10 @@ struct sample {
     double relaxation_time = 0;         ///< the score's correlation time; 0 if it was not found
     bool converged = false;
     std::vector<std::string> warnings{};
+    std::array<estimate, 3> log10_exit_rates{}; ///< the parts of the hop rate, by `exit_axis`
+    std::array<bool, 3> exit_rate_is_bound{true, true, true};
+    std::vector<estimate> extras{};
+    std::vector<estimate> extras_at_exit{}; ///< their means over the walkers that escaped; none if none did
 };
 
 } // namespace molasses

@@ -12,10 +12,10 @@ public:
     /// Weights below this are not pursued, so the bins stay few and no weight underflows.
     static constexpr double least_weight = 1e-60;
 
-    /// A first guess: an exponential tail with the bulk's mean and spread.
-    score_bins(double mean, double spread) : narrowest_(std::min(spread / 3, widest)) {
+    /// A first guess: an exponential tail with the bulk's mean and spread. `drop` is in e-folds.
+    score_bins(double mean, double spread, double drop = 0.9, double narrowest = 0) : drop_(drop), narrowest_(std::clamp(spread / 3, narrowest, widest)) {
         edges_.push_back(std::min(mean, 0.5));
-        extend(drop * spread);
+        extend(drop_ * spread);
         expect({}, {});
     }
 
@@ -47,9 +47,9 @@ public:
 
         const std::vector<double> old = edges_;
         edges_.resize(1);
-        double level = height[0] - drop;
+        double level = height[0] - drop_;
         for (std::size_t n = 1; n < height.size(); ++n) {
-            for (; level > height[n] && level > std::log(least_weight); level -= drop) {
+            for (; level > height[n] && level > std::log(least_weight); level -= drop_) {
                 const double edge =
                     std::lerp(old[n - 1], old[n], (height[n - 1] - level) / (height[n - 1] - height[n]));
                 while (edge > edges_.back() + 1.5 * widest) {
@@ -69,7 +69,6 @@ public:
     }
 
 private:
-    static constexpr double drop = 0.9;
     static constexpr double widest = 0.125;
     static constexpr std::size_t most = 200;
 
@@ -90,12 +89,13 @@ private:
             }
             usual_.push_back(n < height.size() ? std::exp(std::lerp(height[n - 1], height[n],
                                                                     (edge - old[n - 1]) / (old[n] - old[n - 1])))
-                                               : usual_.back() * std::exp(-drop));
+                                               : usual_.back() * std::exp(-drop_));
         }
     }
 
     std::vector<double> edges_;
     std::vector<double> usual_;
+    double drop_;
     double narrowest_;
 };
 

@@ -45,6 +45,7 @@ template <process Process> struct settled_state {
     double score = 0;  ///< its mean
     double spread = 0; ///< and its standard deviation
     double ticks = 1;  ///< the relaxation time, in ticks
+    std::size_t phases = 1; ///< the evenly spaced phases of the driving at which each stratum's crowds started
 
     [[nodiscard]] bool ready() const { return found.relaxation_time > 0; }
 };
@@ -64,8 +65,16 @@ settled_state<Process> settle(const Process& walk, run_control& control, std::si
     const auto walkers = static_cast<double>(replicas * size);
     settled_state<Process> state;
     state.cell = 2 * scales.barrier / tally::cells;
+    state.phases = shares_context<Process> ? replicas / scales.strata : 1;
     for (std::size_t r = 0; r < replicas; ++r) {
-        state.crowds.emplace_back(walk, size, control.stream().child(0).child(r));
+        // Such walkers are costly, and cannot all be followed through a slow period. So their replicas divide it.
+        std::optional<double> phase;
+        if constexpr (shares_context<Process>) {
+            const std::size_t part = r / scales.strata;
+            phase = (static_cast<double>(part) + control.stream().child(2).child(r % scales.strata).uniform()) /
+                    static_cast<double>(state.phases);
+        }
+        state.crowds.emplace_back(walk, size, control.stream().child(0).child(r), r % scales.strata, phase);
     }
     control.expect("settling", 0);
 
@@ -86,8 +95,11 @@ settled_state<Process> settle(const Process& walk, run_control& control, std::si
         double mean = 0;
         double variance = 0;
         double variance_of_means = 0;
+        double squares_of_crowds = 0;
         std::vector<tally> groups;
         for (const score_window& window : windows) {
+            const double crowd_sum = std::accumulate(window.sums.begin(), window.sums.end(), 0.0);
+            squares_of_crowds += std::pow(crowd_sum / length, 2) / (static_cast<double>(size) * walkers);
             for (const double sum : window.sums) {
                 mean += sum / (length * walkers);
                 variance_of_means += sum * sum / (length * length * walkers);
@@ -98,7 +110,8 @@ settled_state<Process> settle(const Process& walk, run_control& control, std::si
         variance = std::max(variance - mean * mean, 0.0);
         variance_of_means = std::max(variance_of_means - mean * mean, 0.0);
         if (groups[0].ticks > 0) {
-            state.found = pooled(groups, scales.tick, state.cell);
+            state.found = pooled(groups, scales, state.cell);
+            control.review(state.found);
         }
         if (!whole) {
             return state;
@@ -115,7 +128,14 @@ settled_state<Process> settle(const Process& walk, run_control& control, std::si
         const bool rising = mean > state.score;
         state.score = mean;
         state.spread = std::sqrt(variance);
-        if (steady && variance_of_means < 0.35 * variance) {
+        if constexpr (shares_context<Process>) { // what sets crowds apart, their strata and phases, is no memory
+            const double apart = (squares_of_crowds - mean * mean - variance_of_means / static_cast<double>(size)) /
+                                 (1 - 1 / static_cast<double>(size));
+            variance -= std::max(apart, 0.0);
+            variance_of_means -= std::max(apart, 0.0);
+        }
+        // These shares are those of windows of 4.4 and of 2 correlation times.
+        if (steady && variance_of_means < (shares_context<Process> ? 0.57 : 0.35) * variance) {
             state.ticks = std::max(1.0, length * correlation_share(variance_of_means / variance));
             state.found.relaxation_time = state.ticks * scales.tick;
             state.cell = state.cell > 0 ? state.cell : std::abs(state.found.energy.value) / 8;

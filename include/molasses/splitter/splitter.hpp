@@ -11,25 +11,33 @@ concept splitter = process<Process> && requires(const T method, const Process wa
     { method.run(walk, control) } -> std::same_as<sample>;
 };
 
-/// Runs a splitter on any process, and adds the warnings that all splitters share.
-template <process Process, splitter<Process> Splitter>
-[[nodiscard]] sample sample_process(const Process& walk, const Splitter& method, run_control& control) {
-    sample found = method.run(walk, control);
+namespace detail {
+
+/// Ends a run, and adds the warnings that all splitters share.
+inline sample conclude(sample found, const process_scales& scales, run_control& control) {
     control.finish();
     if (!found.converged && control.stopped()) {
-        found.warnings.push_back(detail::text("The run did not converge: a limit ended it after ", control.rounds(),
-                                              " rounds, and its errors may be too small. To repeat it, set rounds = ",
-                                              control.rounds(), " in place of the time limit."));
+        found.warnings.push_back(text("The run did not converge: a limit ended it after ", control.rounds(),
+                                      " rounds, and its errors may be too small. To repeat it, set rounds = ",
+                                      control.rounds(), " in place of the time limit."));
     }
     if (control.wants_hop_rate() && found.hop_rate_is_bound) {
         found.warnings.emplace_back("No hop was seen, so the lifetime is a lower bound.");
     }
-    if (walk.scales().barrier > 0 && !found.hop_rate_is_bound &&
+    if (scales.barrier > 0 && !found.hop_rate_is_bound &&
         std::pow(10.0, found.log10_hop_rate.value) * found.relaxation_time > 0.1) {
         found.warnings.emplace_back("The atom leaves about as fast as it settles: the light heats it, or the well is "
                                     "too shallow. The results describe those that remain.");
     }
     return found;
+}
+
+} // namespace detail
+
+/// Runs a splitter on any process.
+template <process Process, splitter<Process> Splitter>
+[[nodiscard]] sample sample_process(const Process& walk, const Splitter& method, run_control& control) {
+    return detail::conclude(method.run(walk, control), walk.scales(), control);
 }
 
 template <process Process, splitter<Process> Splitter>

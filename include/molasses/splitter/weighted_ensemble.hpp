@@ -8,10 +8,18 @@ namespace molasses {
 
 namespace detail {
 
+/// About as many as a lifetime of minutes takes.
+inline constexpr std::size_t usual_bins = 24;
+
 template <process Process> class ensemble_run {
+    /// Walkers that share a context are waves. Each costs a thousand classical ones, but its `loss` already sums over
+    /// many ways out. So they get fewer bins, fewer walkers in each, and a shorter burn-in.
+    static constexpr bool costly = shares_context<Process>;
+
 public:
     ensemble_run(const Process& walk, run_control& control, const settled_state<Process>& start, std::size_t per_bin)
-        : walk_(&walk), control_(&control), start_(&start), per_bin_(per_bin), bins_(start.score, start.spread) {
+        : walk_(&walk), control_(&control), start_(&start), per_bin_(costly ? (2 * per_bin + 2) / 3 : per_bin),
+          bins_(costly ? score_bins(start.score, start.spread, 1.5, 0.05) : score_bins(start.score, start.spread)) {
         for (const auto& settled : start.crowds) {
             crowds_.emplace_back(settled, control.stream().child(1).child(crowds_.size()));
         }
@@ -39,8 +47,8 @@ public:
             }
             const std::vector<double> weights = take_occupation();
             const double top = weights[reached_];
-            if (end == 0 && (all.hops > 0 || top < score_bins::least_weight || elapsed > 50 * start_->ticks)) {
-                end = std::max(2 * elapsed, 5 * start_->ticks);
+            if (end == 0 && (all.escapes > 0 || top < score_bins::least_weight || elapsed > 50 * start_->ticks)) {
+                end = std::max(2 * elapsed, (costly ? 3 : 5) * start_->ticks);
             }
             bins_.respace(weights, all.hops / all.ticks);
         }
@@ -55,12 +63,14 @@ public:
         sample found = detail::measure(
             *walk_, *control_, *start_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
             [&](const sample& so_far) {
+                const estimate energy = so_far.values[observable::energy];
                 return tail_bound() < 1e3 * score_bins::least_weight &&
-                       so_far.values[0].error <= control_->options().energy_precision * so_far.values[0].value;
+                       energy.error <= control_->options().energy_precision * energy.value;
             });
         if (found.hop_rate_is_bound) {
+            const process_scales scales = walk_->scales();
             double& rate = found.log10_hop_rate.value;
-            rate = std::min(rate, std::log10(tail_bound() / walk_->scales().tick));
+            rate = std::min(rate, std::log10(tail_bound() * static_cast<double>(scales.strata) / scales.tick));
         }
         return found;
     }
@@ -120,7 +130,9 @@ struct weighted_ensemble {
         detail::require_between("weighted_ensemble.replicas", replicas, 4, 4096);
         detail::require_between("weighted_ensemble.walkers_per_bin", walkers_per_bin, 4, 4096);
         detail::require(walk.scales().barrier > 0, "the process's barrier", walk.scales().barrier, "above 0");
-        const auto start = detail::settle(walk, control, static_cast<std::size_t>(replicas));
+        const std::size_t count = detail::whole_strata(replicas, walk.scales());
+        control.reserve(count, 16 + detail::usual_bins * static_cast<std::size_t>(walkers_per_bin));
+        const auto start = detail::settle(walk, control, count);
         if (!start.ready()) {
             return start.found;
         }

@@ -57,9 +57,18 @@ concept unraveling_model = requires(const T method, spinor<closed_transition<4>,
     { method.packet_energy(state) } -> std::same_as<vec3<double>>;
 };
 
-/// An unraveling: a model, or something that `bind` turns into one for a given apparatus.
+namespace detail {
+
+/// An unraveling that carries the motion too, as `quantum_motion` does. It builds the whole simulator.
 template <class T, class Apparatus>
-concept unraveling = unraveling_model<T> || requires(const T method, const Apparatus setup) {
+concept moves_the_atom =
+    requires(const T method, const Apparatus setup) { method.template simulator_for<simd>(setup); };
+
+} // namespace detail
+
+/// An unraveling: a model, something that `bind` turns into one for a given apparatus, or quantum motion.
+template <class T, class Apparatus>
+concept unraveling = unraveling_model<T> || detail::moves_the_atom<T, Apparatus> || requires(const T method, const Apparatus setup) {
     { method.bind(setup) } -> unraveling_model;
 };
 

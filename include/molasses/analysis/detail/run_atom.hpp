@@ -1,0 +1,182 @@
+#pragma once
+
+// The one way from a simulator and a splitter to a `lifetime_result`, whatever the model of motion.
+
+#include <molasses/analysis/density_of_states.hpp>
+#include <molasses/analysis/results.hpp>
+#include <molasses/quantum/detail/grid_growth.hpp>
+
+#include <ctime>
+
+namespace molasses::detail {
+
+/// What every model finds alike, in laboratory units.
+inline lifetime_result result_of(const sample& found, const run_control& control, const atomic_scales& scales,
+                                 int moving_axes) {
+    const double in_uK = scales.energy / units::uK;
+    const double in_s = scales.time / units::seconds;
+    const auto lifetime = [&](estimate log10_rate) {
+        return estimate{std::log10(in_s) - log10_rate.value, log10_rate.error};
+    };
+    lifetime_result result;
+    result.energy_uK = in_uK / moving_axes * found.values[observable::energy];
+    result.scattering_rate_per_s = 1 / in_s * found.activity;
+    result.dark_share = found.values[observable::dark_share];
+    result.log10_lifetime_s = lifetime(found.log10_hop_rate);
+    result.lifetime_is_lower_bound = found.hop_rate_is_bound;
+    for (std::size_t a = 0; a < 3; ++a) {
+        result.kinetic_energy_uK[a] = in_uK * found.values[observable::kinetic_energy + a];
+        // No axis loses atoms faster than all together.
+        const bool bound = found.hop_rate_is_bound || found.exit_rate_is_bound[a];
+        result.axis_lifetime_is_lower_bound[a] = bound;
+        result.axis_log10_lifetime_s[a] =
+            lifetime(bound ? estimate{found.log10_hop_rate.value, 0} : found.log10_exit_rates[a]);
+    }
+    for (const energy_point& p : found.points) {
+        result.points.push_back(
+            {in_uK * p.energy, p.population, p.up_rate / in_s, p.down_rate / in_s, p.hop_rate / in_s});
+    }
+    result.run = {.seed = control.options().seed,
+                  .rounds = control.rounds(),
+                  .converged = found.converged,
+                  .relaxation_time_s = in_s * found.relaxation_time,
+                  .simulated_atom_seconds = in_s * control.simulated_time()};
+    return result;
+}
+
+template <class Apparatus> estimate fitted_temperature(const Apparatus& setup, estimate energy) {
+    const units::energy unit = setup.scales().energy;
+    if constexpr (Apparatus::has_site) {
+        const density_of_states states(setup);
+        const units::energy t = states.temperature(energy.value * unit);
+        if (t > units::energy{}) {
+            const double heat_capacity = (states.mean_energy(1.01 * t) - states.mean_energy(0.99 * t)) / (0.02 * t);
+            return {t / units::uK, energy.error * (unit / units::uK) / heat_capacity};
+        }
+        return {};
+    } else {
+        return 2 * (unit / units::uK) / setup.moving_axes() * energy;
+    }
+}
+
+/// The temperature at which the bare wells' bound levels hold this energy, all axes together.
+inline estimate level_temperature(const std::vector<std::vector<double>>& axes, estimate energy) {
+    const auto thermal = [&](double t) {
+        double total = 0;
+        for (const std::vector<double>& levels : axes) {
+            double sum = 0;
+            double weights = 0;
+            for (const double level : levels) { // the lowest comes first
+                sum += level * std::exp((levels[0] - level) / t);
+                weights += std::exp((levels[0] - level) / t);
+            }
+            total += sum / weights;
+        }
+        return total;
+    };
+    const auto temperature = [&](double wanted) {
+        double low = 0;
+        double high = 10 * energy.value;
+        for (int n = 0; n < 50; ++n) {
+            const double middle = (low + high) / 2;
+            (thermal(middle) < wanted ? low : high) = middle;
+        }
+        return high;
+    };
+    return {temperature(energy.value),
+            (temperature(energy.value + energy.error) - temperature(energy.value - energy.error)) / 2};
+}
+
+/// A model's sample, and what it alone makes of it.
+struct model_run {
+    lifetime_result result;
+    std::vector<std::string> warnings; ///< the sample's
+};
+
+/// Classical motion.
+template <class Simulator, class Splitter>
+model_run run_model(const Simulator& simulator, const Splitter& method, const run_options& options, bool with_hops) {
+    run_control control(options, simulator.scales(), with_hops);
+    const sample found = sample_process(simulator, method, control);
+    const auto& setup = simulator.setup();
+    lifetime_result result = result_of(found, control, setup.scales(), setup.moving_axes());
+    result.temperature_uK = fitted_temperature(setup, found.energy);
+    result.histogram_uK = {setup.scales().energy / units::uK * found.histogram.cell, found.histogram.shares};
+    for (std::size_t a = 0; a < 3; ++a) { // the action of an orbit is twice its mean kinetic energy over omega
+        if (const double omega = setup.moves(a) ? setup.trap_frequency(a) : 0; omega > 0) {
+            const estimate action = 2 / omega * found.values[observable::kinetic_energy + a];
+            result.mean_quanta[a] = {std::max(action.value - 0.5, 0.0), action.error};
+        }
+    }
+    result.record.describe(simulator);
+    result.record.describe(method);
+    if constexpr (requires { simulator.review_lifetime(0.0, result.record); }) {
+        if (with_hops) {
+            simulator.review_lifetime(result.log10_lifetime_s.value, result.record);
+        }
+    }
+    return {result, found.warnings};
+}
+
+/// Quantum motion. `apparatus` is the apparatus's own record.
+template <number Real, class Splitter>
+model_run run_grids(grid_process<Real> first, const grid_request& request, const atomic_scales& scales,
+                    const record& apparatus, const Splitter& method, const run_options& options, bool with_hops) {
+    if (const grid_sizes sizes = request.first_sizes(first.site(), with_hops); sizes != first.sizes()) {
+        first = grid_process<Real>(first.site(), first.plan(), sizes);
+    }
+    run_control control(options, first.scales(), with_hops);
+    const auto [process, found] = sample_on_grids(first, request, method, control);
+    const std::vector<std::size_t>& moving = process.site().moving;
+    const double in_uK = scales.energy / units::uK;
+    lifetime_result result = result_of(found, control, scales, static_cast<int>(moving.size()));
+    result.record = apparatus;
+    result.record.describe(process);
+    if (!found.extras.empty()) { // a user's splitter may keep none
+        std::vector<std::vector<double>> levels;
+        estimate energy{0, found.values[observable::energy].error};
+        for (std::size_t stratum = 0; stratum < moving.size(); ++stratum) {
+            const std::size_t a = moving[stratum];
+            const std::size_t edge = (moving.size() > 1 ? grid_observable::side_edge : grid_observable::followed_edge) + a;
+            levels.push_back(process.meter(stratum).bound_energies());
+            energy.value += found.extras[grid_observable::axis_energy + a].value;
+            result.mean_quanta[a] = found.extras[grid_observable::quanta + a];
+            result.grid.states[a] = static_cast<int>(process.sizes().followed[a]);
+            result.grid.side_states[a] = moving.size() > 1 ? static_cast<int>(process.sizes().side[a]) : 0;
+            result.grid.axis_energy_uK[a] = in_uK * found.extras[grid_observable::axis_energy + a];
+            result.grid.edge_population[a] = found.extras[edge];
+            if (!found.extras_at_exit.empty()) {
+                result.grid.escaping_edge_population[a] = found.extras_at_exit[grid_observable::tail_edge + a];
+            }
+        }
+        result.grid.step = process.step_length();
+        result.temperature_uK = in_uK * level_temperature(levels, energy);
+    }
+    result.record.describe(method);
+    return {result, found.warnings};
+}
+
+template <class Simulator, class Splitter>
+    requires std::derived_from<Simulator, grid_process<typename Simulator::real>>
+model_run run_model(const Simulator& simulator, const Splitter& method, const run_options& options, bool with_hops) {
+    record apparatus;
+    apparatus.describe(simulator.setup());
+    return run_grids<typename Simulator::real>(simulator, simulator.request(), simulator.setup().scales(), apparatus,
+                                               method, options, with_hops);
+}
+
+template <class Simulator, class Splitter>
+lifetime_result run_atom(const Simulator& simulator, const Splitter& method, const run_options& options,
+                         bool with_hops) {
+    const std::clock_t began = std::clock();
+    auto [result, warnings] = run_model(simulator, method, options, with_hops);
+    result.run.cpu_seconds = static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
+    record& notes = result.record;
+    notes.add("precision", with_hops ? std::optional(options.precision) : std::nullopt);
+    notes.add("energy_precision", options.energy_precision);
+    notes.add("work_limit", options.work_limit);
+    notes.warnings.insert(notes.warnings.end(), warnings.begin(), warnings.end());
+    return result;
+}
+
+} // namespace molasses::detail

@@ -1,0 +1,285 @@
+#pragma once
+
+// One quantum trajectory on a grid (Dalibard, Castin and Molmer, Phys. Rev. Lett. 68, 580). A step is the bare
+// well's exact propagator, and then the light's at each point. A photon leaves from the middle of a step, where the
+// two have covered the same time, and the next step starts there.
+
+#include <molasses/quantum/detail/light_table.hpp>
+#include <molasses/quantum/detail/plan.hpp>
+#include <molasses/quantum/photon.hpp>
+
+namespace molasses::detail {
+
+template <number Real> struct grid_state {
+    grid_wave<Real> psi{};
+    std::size_t manifold = 0;
+    double norm = 1; ///< |psi|^2
+    /// The Doppler term can raise the norm. No photon leaves until it has fallen by this factor again.
+    double credit = 1;
+    bool in_step = true; ///< the motion has covered as much time as the light, and is not half a step behind
+    double time = 0;     ///< absolute, at the start of the tick
+    double ahead = 0;    ///< of that time
+    random_stream<double> random{};
+};
+
+/// What happened in a tick.
+struct tick_log {
+    double photons = 0; ///< the sum of their probabilities: the same mean as their number, with less noise
+    double dark_time = 0;
+    double loss = 0; ///< the probability of escape
+    bool escaped = false;
+};
+
+/// The light's tables for one tick, which all walkers with the same clock share, and their scratch memory.
+template <number Real> struct grid_context {
+    struct entry {
+        const void* grid = nullptr;
+        double time = 0;
+        light_table<Real> table{};
+    };
+    std::array<entry, 2> light{}; ///< for each manifold
+    local_physics<Real> physics{};
+    grid_wave<Real> spare{};
+    grid_wave<Real> excited{};
+    vec3<grid_wave<Real>> waves{};
+    std::vector<Real> work{};
+};
+
+template <number Real> class grid_trajectory {
+public:
+    using wave = grid_wave<Real>;
+    using state = grid_state<Real>;
+    using context = grid_context<Real>;
+
+    /// It refers to `site` and `plan`.
+    grid_trajectory(const site_model& site, const motion_plan& plan, std::size_t followed, const grid_sizes& sizes)
+        : site_(&site), plan_(&plan), grid_(site, followed, sizes), forward_(grid_.propagator(instant)),
+          backward_(grid_.propagator(-instant)) {
+        local_physics<Real> physics;
+        for (const manifold& states : plan.manifolds) {
+            fixed_.emplace_back(site, grid_, states);
+            if (site.terms.period == 0) {
+                steady_.emplace_back().fill(site, grid_, states, fixed_.back(), 0, physics);
+            }
+        }
+    }
+
+    [[nodiscard]] const motion_grid<Real>& grid() const { return grid_; }
+
+    tick_log advance(state& atom, context& shared) const {
+        tick_log log;
+        while (atom.ahead < plan_->tick && !log.escaped) {
+            step(atom, shared, log);
+        }
+        atom.ahead = std::max(atom.ahead - plan_->tick, 0.0);
+        atom.time += plan_->tick;
+        if (site_->heating > 0) { // the extra heating of a whole tick comes as one kick
+            const double size = std::sqrt(2 * site_->mass * site_->heating * plan_->tick);
+            const auto uniform = atom.random.uniform();
+            grid_.kick(atom.psi,
+                       {size * unit_noise(uniform[0]), size * unit_noise(uniform[1]), size * unit_noise(uniform[2])},
+                       1);
+        }
+        return log;
+    }
+
+private:
+    /// With U the bare propagator for this short time, [H_trap, B] = i (U B U' - B) / instant.
+    static constexpr double instant = 0.125;
+
+    [[nodiscard]] double light_time(const state& atom) const { return atom.time + plan_->tick / 2; }
+
+    const light_table<Real>& light_on(const state& atom, context& shared) const {
+        if (!steady_.empty()) {
+            return steady_[atom.manifold];
+        }
+        auto& entry = shared.light.at(atom.manifold);
+        if (entry.grid != this || entry.time != atom.time) {
+            entry.table.fill(*site_, grid_, plan_->manifolds[atom.manifold], fixed_[atom.manifold], light_time(atom),
+                             shared.physics);
+            entry.grid = this;
+            entry.time = atom.time;
+        }
+        return entry.table;
+    }
+
+    void step(state& atom, context& shared, tick_log& log) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        const static_table<Real>& fixed = fixed_[atom.manifold];
+        const light_table<Real>& light = light_on(atom, shared);
+        const auto uniform = atom.random.uniform();
+
+        (atom.in_step ? fixed.half_step : fixed.whole_step).apply(atom.psi, shared.work);
+        // The flux into the absorber varies no faster than the atom moves, so a sample of the steps will do.
+        if (const double often = std::min(1.0, states.step * fixed.frequency); uniform[0] > 1 - often) {
+            log.loss += mean_of(fixed.absorbed, atom.psi) / (atom.norm * often);
+        }
+        if (uniform[0] <= states.doppler_probability) {
+            apply_doppler_decay(atom, light, shared);
+        }
+        const double norm = grid_.apply(light.whole_step, atom.psi, shared.spare);
+        const double survival = atom.credit * norm / atom.norm;
+        const double photons = std::max(1 - survival, 0.0);
+        atom.credit = std::max(survival, 1.0);
+        atom.in_step = uniform[1] <= photons;
+        const double length = atom.in_step ? states.step / 2 : states.step;
+        atom.ahead += length;
+        log.photons += photons;
+        if (atom.manifold == 1) { // each photon stands for a lifetime in the excited level
+            log.dark_time += length - photons / states.linewidth;
+        }
+        if (!atom.in_step) {
+            std::swap(atom.psi, shared.spare);
+            atom.norm = norm;
+            return;
+        }
+
+        atom.norm = grid_.apply(light.half_step, atom.psi, shared.spare);
+        std::swap(atom.psi, shared.spare);
+        const double emitted = states.linewidth * excite(atom, light, shared);
+        const double absorbed = mean_of(fixed.absorption, atom.psi);
+        if (!(emitted + absorbed > 1e-12 * atom.norm)) {
+            return; // in the dark, only rounding lowers the norm
+        }
+        log.photons -= absorbed / (emitted + absorbed);
+        if (uniform[2] * (emitted + absorbed) <= absorbed) {
+            log.escaped = true;
+            return;
+        }
+        if (!states.keeps_excited && uniform[3] * states.doppler_boost <= 1) {
+            doppler_term(atom, light, shared.excited, shared.waves[0], shared);
+            add_times_i(shared.excited, states.doppler_boost / instant, shared.waves[0]);
+        }
+        emit(atom, shared, log);
+    }
+
+    /// <psi|f|psi>, for a function of the followed axis's points.
+    [[nodiscard]] double mean_of(const std::vector<Real>& f, const wave& psi) const {
+        Real sum = as<Real>(0);
+        grid_.each_density(psi, [&](std::size_t /*line*/, std::size_t batch, Real density) { sum += f[batch] * density; });
+        return sum_of_lanes(sum);
+    }
+
+    /// Sets `shared.excited` to the atom's excited part, and returns its squared norm.
+    double excite(const state& atom, const light_table<Real>& light, context& shared) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        if (!states.keeps_excited) {
+            return grid_.apply(light.b, atom.psi, shared.excited);
+        }
+        copy_components(atom.psi, states.ground.size(), states.excited.size(), shared.excited);
+        return shared.excited.squared_norm();
+    }
+
+    /// A moving atom's excited part is (B + B1) psi, with B1 = G [H_trap, B]. Given B psi, this finds
+    /// G (U B U' - B) psi, which is -i instant B1 psi.
+    void doppler_term(const state& atom, const light_table<Real>& light, const wave& excited, wave& result,
+                      context& shared) const {
+        wave& moved = shared.waves[2];
+        shared.spare = atom.psi;
+        backward_.apply(shared.spare, shared.work);
+        grid_.apply(light.b, shared.spare, moved);
+        forward_.apply(moved, shared.work);
+        moved.add(-1, excited);
+        grid_.apply(fixed_[atom.manifold].resolvent, moved, result);
+    }
+
+    /// B1 changes the rate of photons by B'B1 + B1'B, and psi decays by half of that.
+    void apply_doppler_decay(state& atom, const light_table<Real>& light, context& shared) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        auto& [upper, change, other] = shared.waves;
+        grid_.apply(light.b, atom.psi, shared.excited);
+        doppler_term(atom, light, shared.excited, upper, shared);
+        grid_.template apply<use::adjoint>(fixed_[atom.manifold].resolvent, shared.excited, other);
+        upper.add(1, other);
+        grid_.template apply<use::adjoint>(light.b, upper, change);
+        backward_.apply(other, shared.work);
+        grid_.template apply<use::adjoint>(light.b, other, shared.spare);
+        forward_.apply(shared.spare, shared.work);
+        change.add(-1, shared.spare);
+        add_times_i(atom.psi, -states.linewidth * states.step / (2 * states.doppler_probability * instant), change);
+    }
+
+    /// Turns `shared.excited` into a photon and a ground spinor. That is partly in the upper dressed states, from
+    /// where it emits again: this is the heating by fluctuations of the dipole force.
+    void emit(state& atom, context& shared, tick_log& log) const {
+        while (true) {
+            wave& bare = lower(atom, shared);
+            const manifold& states = plan_->manifolds[atom.manifold];
+            if (states.keeps_excited) {
+                copy_components(bare, 0, states.components(), atom.psi);
+                atom.norm = 1;
+                return;
+            }
+            const light_table<Real>& light = light_on(atom, shared);
+            atom.norm = grid_.apply(light.z, bare, atom.psi);
+            const auto uniform = atom.random.uniform();
+            log.photons += 1 - atom.norm;
+            if (uniform[0] <= atom.norm || !(grid_.apply(light.b, bare, shared.spare) > 1e-12)) {
+                return;
+            }
+            const double dwell = -std::log(uniform[1]) / states.linewidth;
+            atom.ahead += dwell;
+            dwell_above(atom, light, dwell, shared);
+        }
+    }
+
+    /// Draws the photon's line, polarization and direction, and gives the normalized ground spinor that it leaves.
+    wave& lower(state& atom, context& shared) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        auto& dipole = shared.waves;
+        double draw = atom.random.uniform()[0] * shared.excited.squared_norm();
+        vec3<vec3<double>> moments{};
+        const manifold::line* line = nullptr;
+        for (const manifold::line& next : states.lines) {
+            line = &next;
+            for (std::size_t a = 0; a < 3; ++a) {
+                apply_adjoint(line->raising[a], shared.excited, plan_->manifolds[line->target].ground.size(), dipole[a]);
+                for (std::size_t other = 0; other <= a; ++other) {
+                    moments[a][other] = moments[other][a] = real_product(dipole[a], dipole[other]);
+                }
+                draw -= moments[a][a];
+            }
+            if (draw <= 1e-5 * (moments[0][0] + moments[1][1] + moments[2][2])) { // the slack is for rounding
+                break;
+            }
+        }
+        const auto [direction, u] = draw_photon(moments, atom.random);
+        for (std::size_t n = 0; n < dipole[0].data.size(); ++n) {
+            dipole[0].data[n] = as<Real>(u[0]) * dipole[0].data[n] + as<Real>(u[1]) * dipole[1].data[n] +
+                                as<Real>(u[2]) * dipole[2].data[n];
+        }
+        const double k = -site_->terms.drives[line->drive].wavenumber;
+        grid_.kick(dipole[0], {k * direction[0], k * direction[1], k * direction[2]},
+                   1 / std::sqrt(dipole[0].squared_norm()));
+        atom.manifold = line->target;
+        return dipole[0];
+    }
+
+    /// Takes `shared.spare` through a time in the upper dressed states' potential, into `shared.excited`.
+    void dwell_above(const state& atom, const light_table<Real>& light, double time, context& shared) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        const static_table<Real>& fixed = fixed_[atom.manifold];
+        local_physics<Real>& here = shared.physics;
+        shared.excited.resize(grid_.lines(), states.excited.size(), grid_.width());
+        for (std::size_t b = 0; b < grid_.blocks(); ++b) {
+            here.illuminate(site_->terms, states, fixed.ground[b], grid_.position(b), light_time(atom));
+            here.dress_upper(fixed.excited[b], light.b[b]);
+            exponentiate(here.h, time, states.excited.size(), here.work);
+            auto from = std::as_const(shared.spare).line(b / grid_.width());
+            auto to = shared.excited.line(b / grid_.width());
+            from.start += b % grid_.width();
+            to.start += b % grid_.width();
+            multiply_vectors<use::plain, Real>(here.h, 0, from, to, 1);
+        }
+    }
+
+    const site_model* site_;
+    const motion_plan* plan_;
+    motion_grid<Real> grid_;
+    typename motion_grid<Real>::product_operator forward_; ///< by an `instant`
+    typename motion_grid<Real>::product_operator backward_;
+    std::vector<static_table<Real>> fixed_;  ///< for each manifold
+    std::vector<light_table<Real>> steady_; ///< the same, if the light does not change
+};
+
+} // namespace molasses::detail

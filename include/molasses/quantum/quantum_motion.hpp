@@ -1,0 +1,66 @@
+#pragma once
+
+#include <molasses/quantum/detail/grid_growth.hpp>
+
+namespace molasses {
+
+namespace detail {
+template <number Real, class Apparatus> class grid_simulator;
+}
+
+/// The unraveling with quantum motion along every moving axis, for `make_simulator`. It needs a trap, and takes no
+/// integrator. docs/quantum.md has the method and its measured errors.
+///
+/// Each axis is followed in turn, with many states, while the other moving axes are its sides, with few.
+/// What is left out here is chosen from the apparatus, and grows during a run if the grid's edge fills.
+struct quantum_motion {
+    std::optional<int> states{};      ///< of the followed axis, rounded up to a multiple of 16
+    std::optional<int> side_states{}; ///< of each side, rounded up to an even number
+    std::optional<double> step{};     ///< in 1 / Gamma
+    /// Keeps the excited level even where it could be eliminated. This is a check, and 10 to 100 times slower.
+    bool keep_excited = false;
+
+    template <number Real, class Apparatus> 
+    [[nodiscard]] detail::grid_simulator<Real, Apparatus> simulator_for(const Apparatus& setup) const {
+        static_assert(Apparatus::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
+        return {setup, *this};
+    }
+};
+
+namespace detail {
+
+/// An `atom_process`. All its work is in the base class, which is compiled once for all apparatus.
+template <number Real, class Apparatus> class grid_simulator : public grid_process<Real> {
+public:
+    using real = Real;
+    using apparatus_type = Apparatus;
+
+    grid_simulator(const Apparatus& setup, const quantum_motion& options)
+        : grid_process<Real>(first_process(site_model(setup), options)), setup_(setup), options_(options) {}
+
+    [[nodiscard]] const Apparatus& setup() const { return setup_; }
+    [[nodiscard]] grid_request request() const { return {options_.states, options_.side_states}; }
+    [[nodiscard]] grid_simulator under(const conditions& other) const { return {setup_.under(other), options_}; }
+
+    void describe(record& out) const {
+        out.describe(setup_);
+        grid_process<Real>::describe(out);
+    }
+
+private:
+    /// It reaches past the lips if that is cheap. A run that wants otherwise builds its own.
+    static grid_process<Real> first_process(const site_model& site, const quantum_motion& options) {
+        const grid_request request{options.states, options.side_states};
+        const bool cheap = std::all_of(site.moving.begin(), site.moving.end(), [&](std::size_t a) {
+            return open_states(site, a) <= options.states.value_or(128);
+        });
+        const grid_sizes sizes = request.first_sizes(site, cheap);
+        return {site, motion_plan(site, options.step, options.keep_excited), sizes};
+    }
+
+    Apparatus setup_;
+    quantum_motion options_;
+};
+
+} // namespace detail
+} // namespace molasses
