@@ -10,6 +10,10 @@ function(molasses_flags name optimization)
     endif()
     # g++ 12 raises this inside Eigen and inside its own AVX-512 intrinsics.
     target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    # A precompiled header loses the pragma by which detail/simd.hpp quiets those intrinsics. clang-tidy has this check too.
+    if(MOLASSES_PRECOMPILE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+        target_compile_options(${name} PRIVATE -Wno-uninitialized)
+    endif()
 endfunction()
 
 # With MOLASSES_PRECOMPILE, the library's headers are parsed once for all targets that are optimized alike.

@@ -15,6 +15,9 @@ namespace {
 std::string shown(bool value) {
     return value ? "yes" : "NO";
 }
+std::string shown(const std::string& value) {
+    return value;
+}
 std::string shown(std::uint64_t value) {
     return std::to_string(value);
 }

@@ -13,7 +13,7 @@ namespace cli {
 /// One member of the JSON result, and one line of the table.
 struct figure {
     using value_type = std::variant<bool, std::uint64_t, double, molasses::estimate, std::vector<double>,
-                                    std::vector<molasses::estimate>>;
+                                    std::vector<molasses::estimate>, std::vector<bool>, std::string>;
 
     std::string key;
     value_type value;

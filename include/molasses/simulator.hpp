@@ -160,10 +160,12 @@ public:
         const Real per_tick = as<Real>(1 / (steps_per_tick_ * step_));
         fill(atoms.log.expected * per_tick, [](observation& o, double x) { o.activity = x; });
         fill(atoms.log.dark_time * per_tick, [](observation& o, double x) { o.values[observable::dark_share] = x; });
-        fill(energy + h.trap_potential() - as<Real>(bottom_), [](observation& o, double x) { o.values[observable::energy] = x; });
+        fill(energy + h.trap_potential() - as<Real>(bottom_),
+             [](observation& o, double x) { o.values[observable::energy] = x; });
         for (std::size_t a = 0; a < 3; ++a) { // half of a packet's own energy is kinetic, if it is bound
             const double share = moves_[a] * (Apparatus::has_site ? 0.5 : 1);
-            fill(kinetic[a] + as<Real>(share) * packet[a], [&](observation& o, double x) { o.values[observable::kinetic_energy + a] = x; });
+            fill(kinetic[a] + as<Real>(share) * packet[a],
+                 [&](observation& o, double x) { o.values[observable::kinetic_energy + a] = x; });
         }
         if constexpr (Apparatus::has_site) {
             const auto cycles = std::bit_cast<std::array<std::uint32_t, lanes>>(atoms.cycle);

@@ -65,7 +65,7 @@ struct any_splitter {
     void describe(molasses::record& out) const;
 
 private:
-    /// It exists for one lane, which is the quantum simulator's, and for simd's.
+    /// It exists for simd's lanes.
     template <std::size_t Lanes>
     [[nodiscard]] molasses::sample run_hidden(const any_process<Lanes>& walk, molasses::run_control& control) const;
 };

@@ -10,11 +10,27 @@ estimate log10_of(estimate a) {
     return {std::log10(a.value), a.error / a.value / std::numbers::ln10};
 }
 
+template <class T> std::vector<T> listed(const vec3<T>& values) {
+    return std::vector<T>(values.begin(), values.end());
+}
+
+void add_axis_lifetimes(const lifetime_result& result, const scenario& given, std::vector<figure>& out) {
+    std::string bounded;
+    for (std::size_t a = 0; a < 3; ++a) {
+        bounded += result.axis_lifetime_is_lower_bound[a] ? std::string{' ', "xyz"[a]} : "";
+    }
+    const bool alone = std::has_single_bit(static_cast<unsigned>(given.conditions.axes));
+    out.push_back({"axis_log10_lifetime_s", listed(result.axis_log10_lifetime_s), alone ? "" : "  along x, y, z",
+                   bounded.empty() ? "(s)" : "(s), a lower bound for" + bounded});
+    out.push_back({"axis_lifetime_is_lower_bound", listed(result.axis_lifetime_is_lower_bound)});
+}
+
 void add_lifetime(const lifetime_result& result, const scenario& given, std::vector<figure>& out) {
     const std::string bound = result.lifetime_is_lower_bound ? ", a lower bound" : "";
     const estimate lifetime = result.log10_lifetime_s;
     out.push_back({"log10_lifetime_s", lifetime, "log10 lifetime", "(s)" + bound});
     out.push_back({"lifetime_is_lower_bound", result.lifetime_is_lower_bound});
+    add_axis_lifetimes(result, given, out);
     estimate held = lifetime;
     if (given.background_lifetime) {
         held = log10_of(combined_lifetime_s(result, *given.background_lifetime));
@@ -49,11 +65,14 @@ report report_of(const run_findings& found, const scenario& given) {
     const lifetime_result& result = found.result;
     report out{.record = result.record};
     std::vector<figure>& figures = out.figures;
-    if (found.has_temperature) {
+    if (given.method.motion != motion_model::quantum_steady_state) {
         figures.push_back({"temperature_uK", result.temperature_uK, "temperature", "uK"});
     }
     figures.push_back({"energy_uK", result.energy_uK, "energy per axis", "uK"});
     figures.push_back({"scattering_rate_per_s", result.scattering_rate_per_s, "scattering rate", "/s"});
+    if (given.trap.holds()) {
+        figures.push_back({"axis_mean_quanta", listed(result.axis_mean_quanta), "mean quanta", "along x, y, z"});
+    }
     if (given.repumper) {
         figures.push_back({"dark_share", result.dark_share, "dark share", "of the time"});
     }

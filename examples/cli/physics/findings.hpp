@@ -8,7 +8,6 @@ namespace cli {
 /// What any method finds, in the shape of the simulator's result.
 struct run_findings {
     molasses::lifetime_result result{};
-    bool has_temperature = true;
     bool has_lifetime = true;
     std::vector<figure> extras{};                  ///< that only this method gives
     std::optional<molasses::site_average> sites{}; ///< if `result` is their mean

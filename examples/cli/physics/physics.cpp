@@ -14,7 +14,7 @@ namespace {
 /// Reads the scenario and uses it. A complaint of the library's gets the file's line and key.
 template <class Use> report with_scenario(node& document, Use&& use) {
     try {
-        const scenario given = read_scenario(document);
+        scenario given = read_scenario(document);
         if (given.imaging) {
             check_imaging(*given.imaging);
         }
@@ -26,18 +26,44 @@ template <class Use> report with_scenario(node& document, Use&& use) {
     }
 }
 
-lifetime_result simulate(const scenario& given, const run_options& options) {
-    return with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) { return simulators<Tag>::run(given, options); });
+/// Replaces "auto" by the model that the library picks, and gives the figures that name the model.
+std::vector<figure> settle_motion(scenario& given, const model_choice& choice) {
+    motion_model& motion = given.method.motion;
+    const bool chosen = motion == motion_model::automatic;
+    if (chosen) {
+        motion = choice.quantum ? motion_model::quantum_trajectories : motion_model::wave_packet;
+        if (!choice.warning.empty()) {
+            given.warnings.push_back(choice.warning);
+        }
+    }
+    const std::string name = given.method.is_quantum()             ? "quantum"
+                             : motion == motion_model::wave_packet ? "wave-packet"
+                                                                   : "mean-force";
+    return {{"motion", name}, {"model", chosen ? choice.reason : name + ", as the scenario asks", "model"}};
+}
+
+run_findings simulate(const scenario& given, const run_options& options) {
+    if (given.method.motion == motion_model::quantum_steady_state) {
+        return solve_steady_state(given, options);
+    }
+    if (given.method.motion == motion_model::quantum_trajectories) {
+        return run_quantum_motion(given, options);
+    }
+    return {.result = with_levels(given.atom,
+                                  [&]<class Tag>(Tag /*levels*/) { return simulators<Tag>::run(given, options); }),
+            .has_lifetime = given.method.wants_lifetime};
 }
 
 run_findings run_one_site(const scenario& given, const run_options& options) {
-    run_findings found{.result = simulate(given, options), .has_lifetime = given.method.wants_lifetime};
+    run_findings found = simulate(given, options);
     const lifetime_result& result = found.result;
-    found.extras = {
-        {"kinetic_energy_uK", std::vector(result.kinetic_energy_uK.begin(), result.kinetic_energy_uK.end())},
-        {"relaxation_time_s", result.run.relaxation_time_s},
-        {"energy_cell_uK", result.histogram_uK.cell},
-        {"energy_shares", result.histogram_uK.shares}};
+    if (given.method.motion != motion_model::quantum_steady_state) {
+        found.extras.insert(found.extras.end(), {{"kinetic_energy_uK", std::vector(result.kinetic_energy_uK.begin(),
+                                                                                   result.kinetic_energy_uK.end())},
+                                                 {"relaxation_time_s", result.run.relaxation_time_s},
+                                                 {"energy_cell_uK", result.histogram_uK.cell},
+                                                 {"energy_shares", result.histogram_uK.shares}});
+    }
     return found;
 }
 
@@ -74,7 +100,11 @@ site_average average_of(const scenario& given, const run_options& options) {
             std::visit([&](auto& light) { light = light_at(atom, light, *site); }, *here.repumper);
         }
         ++site;
-        return simulate(here, own);
+        run_findings found = simulate(here, own);
+        if (!found.has_lifetime) {
+            throw bad_input("an average over sites needs a lifetime. " + found.result.record.warnings.back());
+        }
+        return found.result;
     };
     site_progress progress{&options, given.sites.size()};
     run_options each = with_time_share(options, 1 / static_cast<double>(given.sites.size()));
@@ -93,6 +123,11 @@ run_findings run_sites(const scenario& given, const run_options& options) {
     mean.dark_share = all.dark_share.mean;
     mean.log10_lifetime_s = all.log10_lifetime_s;
     mean.lifetime_is_lower_bound = all.lifetime_is_lower_bound;
+    mean.axis_log10_lifetime_s = all.axis_log10_lifetime_s;
+    mean.axis_lifetime_is_lower_bound = all.axis_lifetime_is_lower_bound;
+    for (std::size_t a = 0; a < 3; ++a) {
+        mean.axis_mean_quanta[a] = all.axis_mean_quanta[a].mean;
+    }
     mean.run.converged = all.converged;
     mean.record = all.record;
     std::vector<estimate> lifetimes;
@@ -166,6 +201,19 @@ report report_of(const site_facts& facts, const scenario& given) {
     return out;
 }
 
+/// To one digit, since it is good to a factor of about three.
+figure expected_time(const scenario& given, const model_choice& choice) {
+    constexpr double steady_state_seconds = 10;
+    const motion_model motion = given.method.motion;
+    double seconds = motion == motion_model::quantum_steady_state   ? steady_state_seconds * (given.repumper ? 10 : 1)
+                     : motion == motion_model::quantum_trajectories ? choice.quantum_cpu_seconds
+                                                                    : choice.packet_cpu_seconds;
+    seconds = std::max(1.0, seconds * static_cast<double>(std::max<std::size_t>(given.sites.size(), 1)));
+    const double digit = std::pow(10.0, std::floor(std::log10(seconds)));
+    return {"expected_cpu_seconds", digit * std::round(seconds / digit), "a run takes about",
+            "s of CPU time, which the cores share, unless a limit ends it"};
+}
+
 imposed_path path_of(const path_request& path, const scenario& given) {
     const auto size = [&](dimension of) { return parse_quantity(path.text, of, given.units).si; };
     if (path.is == path_request::kind::velocity) {
@@ -206,18 +254,28 @@ void resolve_scenario(node& document) {
 }
 
 report check_scenario(node& document) {
-    return with_scenario(document, [](const scenario& given) { return report_of(facts_of(given), given); });
+    return with_scenario(document, [](scenario& given) {
+        const model_choice choice = choose_motion(given);
+        const std::vector<figure> model = settle_motion(given, choice);
+        report found = report_of(facts_of(given), given);
+        found.figures.insert(found.figures.end(), model.begin(), model.end());
+        found.figures.push_back(expected_time(given, choice));
+        return found;
+    });
 }
 
 report run_scenario(node& document, const run_controls& controls) {
-    return with_scenario(document, [&](const scenario& given) {
+    return with_scenario(document, [&](scenario& given) {
         const std::clock_t began = std::clock();
+        const std::vector<figure> model = settle_motion(
+            given, given.method.motion == motion_model::automatic ? choose_motion(given) : model_choice{});
         run_options options = given.method.options;
         options.threads = controls.threads;
         options.progress = controls.progress;
         options.stop = controls.stop;
-        const auto solve = given.method.is_quantum() ? solve_quantum : given.sites.empty() ? run_one_site : run_sites;
+        const auto solve = given.sites.empty() ? run_one_site : run_sites;
         report found = cli::report_of(solve(given, options), given);
+        found.figures.insert(found.figures.begin(), model.begin(), model.end());
         found.figures.push_back(
             {"cpu_seconds", static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC, "CPU time", "s"});
         return found;
@@ -225,7 +283,9 @@ report run_scenario(node& document, const run_controls& controls) {
 }
 
 report force_in_scenario(node& document, const path_request& path) {
-    return with_scenario(document, [&](const scenario& given) {
+    return with_scenario(document, [&](scenario& given) {
+        given.method.motion =
+            given.method.motion == motion_model::automatic ? motion_model::wave_packet : given.method.motion;
         try {
             return report_of(solve_force(given, path_of(path, given)), given);
         } catch (const bad_text& fault) {

@@ -1,9 +1,8 @@
 #include <cli/physics/any_light.hpp>
-#include <cli/physics/any_splitter.hpp>
 #include <cli/physics/any_trap.hpp>
 #include <cli/physics/solvers.hpp>
 
-#include <molasses/quantum.hpp>
+#include <molasses/quantum/steady_state.hpp>
 
 namespace cli {
 
@@ -22,87 +21,86 @@ steady_state_options steady_options(const scenario& given, const run_options& op
     return wanted;
 }
 
-run_findings findings_of(const steady_state_result& state, const scenario& given) {
-    run_findings found{.has_temperature = false,
-                       .has_lifetime = given.method.wants_lifetime,
-                       .extras = {{"mean_quanta", state.mean_quanta(), "mean quanta"},
-                                  {"states", static_cast<std::uint64_t>(state.states), "basis", "states"},
-                                  {"level_populations", state.populations}}};
-    found.result.energy_uK = state.energy_uK;
-    found.result.scattering_rate_per_s = state.scattering_rate_per_s;
-    found.result.dark_share = state.dark_share;
-    found.result.log10_lifetime_s = state.log10_lifetime_s;
-    found.result.lifetime_is_lower_bound = state.lifetime_is_lower_bound;
-    found.result.run.converged = state.converged;
-    found.result.record = state.record;
-    return found;
+/// The scenario's `states` are those of the one moving axis, or else those of the sides.
+template <class Tag> auto simulator_of(const scenario& given) {
+    quantum_motion motion{.step = given.method.step};
+    (std::has_single_bit(static_cast<unsigned>(given.conditions.axes)) ? motion.states : motion.side_states) =
+        given.method.states;
+    return make_simulator(Tag::make(given.atom), trap_of(given), light_of<Tag>(given), given.conditions, motion);
 }
 
-run_findings findings_of(const quantum_trajectories_result& means) {
-    run_findings found{
-        .has_temperature = false,
-        .has_lifetime = false,
-        .extras = {{"axis_energy_uK", std::vector(means.axis_energy_uK.begin(), means.axis_energy_uK.end())},
-                   {"edge_population", means.edge_population, "at the grid's edge"}}};
-    found.result.energy_uK = means.energy_uK;
-    found.result.scattering_rate_per_s = means.scattering_rate_per_s;
-    found.result.run = means.run;
-    found.result.record = means.record;
-    return found;
-}
-
-void add_hops(const quantum_lifetime_result& hops, run_findings& found) {
-    lifetime_result& result = found.result;
-    found.has_lifetime = true;
-    result.log10_lifetime_s = hops.log10_lifetime_s;
-    result.lifetime_is_lower_bound = hops.lifetime_is_lower_bound;
-    for (const auto& axis : hops.along) {
-        result.run.converged = result.run.converged && (!axis || axis->run.converged);
-        result.run.simulated_atom_seconds += axis ? axis->run.simulated_atom_seconds : 0;
+template <class Simulator, class Splitter>
+run_findings follow(const Simulator& simulator, const Splitter& splitter, bool wants_lifetime,
+                    const run_options& options) {
+    if (!wants_lifetime) {
+        return {.result = {equilibrium(simulator, splitter, options)}, .has_lifetime = false};
     }
-    std::vector<std::string>& warnings = result.record.warnings;
-    for (const std::string& warning : hops.record.warnings) {
-        if (std::count(warnings.begin(), warnings.end(), warning) == 0) {
-            warnings.push_back(warning);
-        }
+    try {
+        return {.result = site_lifetime(simulator, splitter, options)};
+    } catch (const bad_input& fault) { // a grid that stops short of the lips may still give the means
+        run_findings found = follow(simulator, direct{}, false, options);
+        found.result.record.warnings.push_back(std::string("There is no lifetime: ") + fault.what() + ".");
+        return found;
     }
 }
 
-/// The means come from all moving axes together, and the lifetime from each in turn. Each half gets half the time.
-template <class Levels> run_findings follow(const Levels& atom, const scenario& given, const run_options& options) {
-    const method_choice& method = given.method;
-    const any_light light{given.cooling};
-    const run_options first = with_time_share(options, method.wants_lifetime ? 0.5 : 1);
-    run_findings found = findings_of(
-        quantum_trajectories(atom, trap_of(given), light, given.conditions, first, {method.states, method.step}));
-    if (method.wants_lifetime && !(options.stop && options.stop())) {
-        const int axes = std::popcount(static_cast<unsigned>(given.conditions.axes));
-        try {
-            add_hops(quantum_lifetime(atom, trap_of(given), light, given.conditions, any_splitter{method.splitter},
-                                      with_time_share(first, 1.0 / axes),
-                                      {axes == 1 ? method.states : std::nullopt, method.step}),
-                     found);
-        } catch (const bad_input& fault) { // the means are kept
-            found.result.record.warnings.push_back(std::string("There is no lifetime: ") + fault.what() + ".");
-        }
-    }
-    return found;
+template <class T> std::vector<double> numbers(const vec3<T>& values) {
+    return {values.begin(), values.end()};
+}
+
+std::vector<figure> figures_of(const grid_report& grid, bool has_sides) {
+    const auto largest = [](const vec3<estimate>& shares) {
+        return *std::max_element(shares.begin(), shares.end(),
+                                 [](estimate a, estimate b) { return a.value < b.value; });
+    };
+    return {{"axis_energy_uK", std::vector(grid.axis_energy_uK.begin(), grid.axis_energy_uK.end())},
+            {"grid_states", numbers(grid.states), "grid", "states along x, y, z, each in turn"},
+            {"grid_side_states", numbers(grid.side_states), has_sides ? "  its sides" : "", "states"},
+            {"step_per_gamma", grid.step, "  its step", "/ Gamma"},
+            {"edge_population", largest(grid.edge_population), "  at its edge", "of all atoms"},
+            {"escaping_edge_population", largest(grid.escaping_edge_population), has_sides ? " " : "",
+             "of those that hop"}};
 }
 
 } // namespace
 
-run_findings solve_quantum(const scenario& given, const run_options& options) {
+model_choice choose_motion(const scenario& given) {
     return with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) {
-        const auto atom = Tag::make(given.atom);
-        if constexpr (Tag::is_closed) {
-            if (given.method.motion == motion_model::quantum_trajectories) {
-                return follow(atom, given, options);
-            }
-        }
-        return findings_of(quantum_steady_state(atom, trap_of(given), light_of<Tag>(given), given.conditions,
-                                                steady_options(given, options)),
-                           given);
+        const auto choose_in = [&](const auto& trap) {
+            return choose_model(make_apparatus(Tag::make(given.atom), trap, light_of<Tag>(given), given.conditions),
+                                given.method.options, given.method.wants_lifetime);
+        };
+        return given.trap.holds() ? choose_in(trap_of(given)) : choose_in(no_well{});
     });
+}
+
+run_findings solve_steady_state(const scenario& given, const run_options& options) {
+    const steady_state_result state = with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) {
+        return quantum_steady_state(Tag::make(given.atom), trap_of(given), light_of<Tag>(given), given.conditions,
+                                    steady_options(given, options));
+    });
+    return {.result = state,
+            .has_lifetime = given.method.wants_lifetime,
+            .extras = {{"mean_quanta", state.mean_quanta()},
+                       {"states", static_cast<std::uint64_t>(state.states), "basis", "states"},
+                       {"level_populations", state.populations}}};
+}
+
+run_findings run_quantum_motion(const scenario& given, const run_options& options) {
+    run_findings found = with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) {
+        const auto run = [&](const auto& splitter) {
+            return follow(simulator_of<Tag>(given), splitter, given.method.wants_lifetime, options);
+        };
+        return std::visit(run, given.method.splitter);
+    });
+    found.extras = figures_of(found.result.grid, !std::has_single_bit(static_cast<unsigned>(given.conditions.axes)));
+    return found;
+}
+
+record check_quantum_motion(const scenario& given) {
+    record notes;
+    with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) { simulator_of<Tag>(given).describe(notes); });
+    return notes;
 }
 
 } // namespace cli

@@ -26,7 +26,9 @@ template <class Tag> site_facts simulators<Tag>::check(const scenario& given) {
                      .site_detuning = setup.detuning_at({}),
                      .rabi_squared = setup.site_rabi_squared(),
                      .light_period = setup.light().summary().period};
-    if (given.method.is_quantum()) {
+    if (given.method.motion == motion_model::quantum_trajectories) {
+        facts.record = check_quantum_motion(given);
+    } else if (given.method.is_quantum()) {
         setup.describe(facts.record);
     } else if (given.trap.holds()) {
         simulator_in<Tag>(trap_of(given), given).describe(facts.record);

@@ -28,6 +28,10 @@ template <class Tag> struct simulators {
 // Each of these holds all level structures in one file, where they share their linear algebra.
 [[nodiscard]] molasses::force_result solve_force(const scenario& given, const molasses::imposed_path& path);
 
-[[nodiscard]] run_findings solve_quantum(const scenario& given, const molasses::run_options& options);
+[[nodiscard]] molasses::model_choice choose_motion(const scenario& given);
+[[nodiscard]] run_findings solve_steady_state(const scenario& given, const molasses::run_options& options);
+[[nodiscard]] run_findings run_quantum_motion(const scenario& given, const molasses::run_options& options);
+/// It builds the first grid, and so refuses what a run would.
+[[nodiscard]] molasses::record check_quantum_motion(const scenario& given);
 
 } // namespace cli

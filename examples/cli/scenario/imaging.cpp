@@ -18,9 +18,6 @@ void require_lifetime(const entry& table, const method_choice& method) {
 
 std::vector<imaged_site> read_sites(const entry& table, const method_choice& method) {
     require_lifetime(table.table({"random", "counts", "spacing"}), method);
-    if (method.is_quantum()) {
-        table.refuse("it contradicts method.motion = \"quantum\": sweep the cooling light's phase instead");
-    }
     table.at_most_one_of({"random", "spacing"});
     if (table.one_of({"random", "counts"}) == "random") {
         return random_sites(table["random"].count(1, limits::sites), method.options.seed);

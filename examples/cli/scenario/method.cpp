@@ -34,11 +34,22 @@ axes axes_in(const entry& value) {
     return static_cast<axes>(1 + value.choice({"x", "y", "xy", "z", "xz", "yz", "xyz"}));
 }
 
+/// A scenario that tunes one model's own settings means that model.
+std::string usual_motion(const entry& table) {
+    if (table.has("solver") || table.has("states")) {
+        return "quantum";
+    }
+    return table.has("integrator") || table.has("step") ? "wave-packet" : "auto";
+}
+
 motion_model read_motion(const entry& table, bool steady, const scenario& given) {
-    const entry motion = table.get("motion", "wave-packet");
-    const std::string name = motion.name({"wave-packet", "mean-force", "quantum"});
-    if (name != "quantum") {
-        return name == "wave-packet" ? motion_model::wave_packet : motion_model::mean_force;
+    const entry motion = table.get("motion", usual_motion(table));
+    const auto model = motion.choice<motion_model>({{"auto", motion_model::automatic},
+                                                    {"wave-packet", motion_model::wave_packet},
+                                                    {"mean-force", motion_model::mean_force},
+                                                    {"quantum", motion_model::quantum_trajectories}});
+    if (model != motion_model::quantum_trajectories) {
+        return model;
     }
     if (!given.trap.holds()) {
         motion.refuse("it contradicts trap.kind = \"none\": quantum motion needs a trap");
@@ -46,10 +57,6 @@ motion_model read_motion(const entry& table, bool steady, const scenario& given)
     const bool solvable = steady && std::has_single_bit(static_cast<unsigned>(given.conditions.axes));
     const entry solver = table.get("solver", solvable ? "steady-state" : "trajectories");
     if (solver.name({"steady-state", "trajectories"}) == "trajectories") {
-        if (given.repumper) {
-            motion.refuse("it contradicts atom.levels = \"hyperfine\", for which there is only the steady state: one "
-                          "moving axis, in light that does not change");
-        }
         return motion_model::quantum_trajectories;
     }
     if (!solvable) {
@@ -67,14 +74,11 @@ void read_sampling(const entry& table, const scenario& given, method_choice& met
                         (given.trap.holds() ? "lifetime = false" : "trap.kind = \"none\"") +
                         ": a splitter serves to find a lifetime");
     }
-    const bool quantum = method.motion == motion_model::quantum_trajectories;
-    if (method.wants_lifetime || !quantum) {
-        method.splitter = read_splitter(table, name);
-    }
-    if (!quantum) {
+    method.splitter = read_splitter(table, name);
+    if (method.motion == motion_model::wave_packet || method.motion == motion_model::mean_force) {
         method.paper_integrator = table.get("integrator", "leapfrog").choice({"leapfrog", "paper-rk3|rk3"}) == 1;
     }
-    if (const auto step = table.find("step")) {
+    if (const auto step = method.motion == motion_model::automatic ? std::nullopt : table.find("step")) {
         method.step = step->measure(dimension::duration, sign::positive) * given.units.gamma;
     }
     if (const auto work = table.find("work_limit")) {

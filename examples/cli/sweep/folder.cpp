@@ -67,6 +67,14 @@ fs::path claimed(const fs::path& folder, const json& manifest) {
 
 } // namespace
 
+bool records_wave_packet(const fs::path& folder) {
+    const fs::path file = folder / manifest_name;
+    std::error_code ignored;
+    const json stored = fs::is_regular_file(file, ignored) ? json::parse(std::ifstream(file), nullptr, false) : json();
+    const json::json_pointer motion("/scenario/method/motion");
+    return stored.is_object() && stored.contains(motion) && stored[motion] == "wave-packet";
+}
+
 sweep_folder::sweep_folder(const fs::path& path, const json& manifest, std::size_t points)
     : path_(claimed(path, manifest)), journal_(path_ / journal_name, O_RDWR | O_CREAT), offsets_(points, missing) {
     const open_file::lock_outcome lock = journal_.lock();

@@ -8,6 +8,9 @@
 
 namespace cli {
 
+/// Whether the folder holds a sweep that was begun with the wave packet.
+[[nodiscard]] bool records_wave_packet(const std::filesystem::path& folder);
+
 /// A sweep on disk. sweep.json says which sweep it is. points.jsonl has a line for each finished point, in the order
 /// in which they finished, and is locked for as long as this object lives.
 class sweep_folder {

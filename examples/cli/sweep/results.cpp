@@ -47,7 +47,7 @@ std::string header(const json& axes) {
         cells.insert(cells.end(), {key, key + "_error"});
     }
     cells.insert(cells.end(), truth_columns.begin(), truth_columns.end());
-    cells.insert(cells.end(), {"warnings", "failure"});
+    cells.insert(cells.end(), {"motion", "warnings", "failure"});
     return joined(cells, ",") + '\n';
 }
 
@@ -58,6 +58,7 @@ std::string row(std::vector<std::string> cells, const json& point) {
     for (const std::string& key : truth_columns) {
         cells.push_back(cell(point.value(key, json())));
     }
+    cells.push_back(cell(point.value("motion", json())));
     cells.push_back(text_cell(joined(point.value("warnings", std::vector<std::string>()), " ")));
     cells.push_back(cell(point.value("failure", json())));
     return joined(cells, ",") + '\n';

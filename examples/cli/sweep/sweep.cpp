@@ -68,11 +68,21 @@ std::string evaluate(const sweep_grid& grid, std::size_t point, const run_contro
     return json_text(line, -1);
 }
 
+/// A sweep goes on with the model that its folder records, where the scenario names none.
+node base_of(const request& given, std::string_view bytes, bool keeps_packet) {
+    node base = given.document(bytes);
+    if (const node* method = base.find("method");
+        keeps_packet && (method == nullptr || method->find("motion") == nullptr)) {
+        apply_setting(base, setting("method.motion=wave-packet", "--out"));
+    }
+    return base;
+}
+
 /// What only the leading rank has.
 class sweep_leader {
 public:
-    sweep_leader(const request& given, std::string_view bytes)
-        : grid_(given.document(bytes), given.axes), manifest_(manifest_of(grid_)),
+    sweep_leader(const request& given, node base)
+        : grid_(std::move(base), given.axes), manifest_(manifest_of(grid_)),
           folder_(given.folder, manifest_, grid_.size()), file_(std::filesystem::path(given.folder) / results_name),
           found_(folder_.finished()) {
         if (found_ > 0) {
@@ -121,12 +131,14 @@ int sweep_command(const request& given) {
     exit_on_signal(team.leads() ? "\nmolasses: interrupted. The finished points are kept: the same command goes on.\n"
                                 : "");
 
-    std::string bytes; // stays empty if the sweep is refused
+    std::string bytes;        // stays empty if the sweep is refused
+    std::string keeps_packet; // and this, unless the folder records the wave packet
     std::optional<sweep_leader> leader;
     try {
         if (team.leads()) {
             const std::string text = read_scenario_file(given.file);
-            leader.emplace(given, text);
+            keeps_packet = records_wave_packet(given.folder) ? "yes" : "";
+            leader.emplace(given, base_of(given, text, !keeps_packet.empty()));
             bytes = text.empty() ? "\n" : text;
         }
     } catch (...) {
@@ -138,7 +150,8 @@ int sweep_command(const request& given) {
         return 0; // the leader says why, and its status is the job's
     }
 
-    const sweep_grid grid(given.document(bytes), given.axes);
+    team.share(keeps_packet);
+    const sweep_grid grid(base_of(given, bytes, !keeps_packet.empty()), given.axes);
     try {
         team.hand_out(
             grid.size(), [&](std::size_t n) { return leader && leader->wants(n); },

@@ -33,9 +33,10 @@ namespace detail {
 inline double walker_time(double walkers, double scattering_rate, double period, const run_options& options,
                           bool with_hops) {
     const double relaxation = 50 / std::max(scattering_rate, 1e-9);
-    const double sampling = std::max(std::pow(0.02 / options.energy_precision, 2),
-                                     with_hops ? std::pow(0.2 / options.precision, 2) : 0);
-    return walkers * (with_hops ? 1 : 0.3) * (5 * relaxation + std::max(4 * relaxation * std::max(sampling, 1.0), period));
+    const double sampling =
+        std::max(std::pow(0.02 / options.energy_precision, 2), with_hops ? std::pow(0.2 / options.precision, 2) : 0);
+    return walkers * (with_hops ? 1 : 0.3) *
+           (5 * relaxation + std::max(4 * relaxation * std::max(sampling, 1.0), period));
 }
 
 /// What a run of quantum motion would take, on the grid that an atom at a usual temperature needs.
@@ -44,14 +45,16 @@ struct quantum_forecast {
     double work = 0;   ///< in steps of one classical walker
 
     quantum_forecast(const site_model& site, const run_options& options, bool with_hops) {
-        // Polarization gradients leave about 60 recoil energies, and no lattice holds an atom above a 20th of its depth.
+        // Polarization gradients leave about 60 recoil energies, and no lattice holds an atom above a 20th of its
+        // depth.
         const double thermal = std::min(30 / site.mass, site.shape.depth / 20);
         grid_sizes sizes;
         for (const std::size_t a : site.moving) {
             const double quanta = thermal / std::max(site.frequency[a], 1e-12);
             levels = std::max(levels, site.bound_states(a));
             sizes.side[a] = rounded_up(std::clamp(5 * quanta, 6.0, 1e6), 2);
-            sizes.followed[a] = rounded_up(std::min(open_states(site, a), with_hops ? 1e6 : 32 + 12 * quanta), point_multiple);
+            sizes.followed[a] =
+                rounded_up(std::min(open_states(site, a), with_hops ? 1e6 : 32 + 12 * quanta), point_multiple);
         }
         const motion_plan plan(site, {}, false);
         const double walkers = 4 * static_cast<double>(std::max<std::size_t>(site.moving.size(), 2)) * 80;
@@ -85,8 +88,10 @@ inline model_choice choose_in_site(const site_model& site, double detuning, doub
         choice.reason = text("quantum motion: the wave packet is not known to be right here, and the well's ",
                              brief(usual.levels), " levels on an axis fit a grid");
     } else {
-        choice.reason = text("wave packet: quantum motion is out of reach in this well of ", brief(usual.levels), " levels on an axis");
-        choice.warning = text("No model is known to be right here. The wave packet is usually too hot, and its lifetime too short.");
+        choice.reason = text("wave packet: quantum motion is out of reach in this well of ", brief(usual.levels),
+                             " levels on an axis");
+        choice.warning =
+            text("No model is known to be right here. The wave packet is usually too hot, and its lifetime too short.");
     }
     return choice;
 }
@@ -106,12 +111,13 @@ template <class Levels, class Trap, class Light>
 
     model_choice choice{.reason = "wave packet: a free atom has no levels to resolve"};
     if constexpr (well_model<Trap>) {
-        choice = detail::choose_in_site(detail::site_model(setup), detuning, rate, detail::packet_warnings(setup).empty(),
-                                        options, with_lifetime);
+        choice = detail::choose_in_site(detail::site_model(setup), detuning, rate,
+                                        detail::packet_warnings(setup).empty(), options, with_lifetime);
     }
-    const double steps = detail::walker_time(1000, rate, 2 * setup.light().summary().period, options,
-                                             with_lifetime && well_model<Trap>);
-    choice.packet_cpu_seconds = steps * std::pow(Levels::ground_states / 5.0, repumped_levels<Levels> ? 4 : 1) / (4e5 * lanes_of<simd>);
+    const double steps =
+        detail::walker_time(1000, rate, 2 * setup.light().summary().period, options, with_lifetime && well_model<Trap>);
+    choice.packet_cpu_seconds =
+        steps * std::pow(Levels::ground_states / 5.0, repumped_levels<Levels> ? 4 : 1) / (4e5 * lanes_of<simd>);
     return choice;
 }
 

@@ -22,10 +22,11 @@ struct run_report {
 
 /// The grids of quantum motion, by axis. It is all zero for classical motion, and for an axis that does not move.
 struct grid_report {
-    vec3<int> states{};              ///< where the axis is followed
-    vec3<int> side_states{};         ///< where another is
-    double step = 0;                 ///< in 1 / Gamma
-    vec3<estimate> axis_energy_uK{}; ///< in the axis's bare well
+    vec3<int> states{};                      ///< where the axis is followed
+    vec3<int> side_states{};                 ///< where another is
+    double step = 0;                         ///< in 1 / Gamma
+    vec3<estimate> axis_energy_uK{};         ///< in the axis's bare well
+    vec3<std::vector<double>> populations{}; ///< of that well's bound levels, from the lowest
     /// In the axis's two highest side states. If it moves alone, in its two highest states.
     vec3<estimate> edge_population{};
     vec3<estimate> escaping_edge_population{}; ///< the same among the atoms that hop along another axis
@@ -41,7 +42,7 @@ struct equilibrium_result {
     energy_histogram histogram_uK{}; ///< of the total energy in the dressed potential
     run_report run{};
     molasses::record record{};
-    vec3<estimate> mean_quanta{}; ///< the vibrational number along x, y and z
+    vec3<estimate> axis_mean_quanta{}; ///< the vibrational number along x, y and z
     grid_report grid{};
     std::string model{}; ///< if the library chose it: which, and why
 };
@@ -58,7 +59,7 @@ struct lifetime_point {
 struct lifetime_result : equilibrium_result {
     estimate log10_lifetime_s{}; ///< of the mean time before a settled atom leaves its site, by the light alone
     bool lifetime_is_lower_bound = false;
-    std::vector<lifetime_point> points{}; ///< from HMCME alone
+    std::vector<lifetime_point> points{};   ///< from HMCME alone
     vec3<estimate> axis_log10_lifetime_s{}; ///< against hops along x, y and z alone. Their rates add.
     /// No hop was resolved along the axis, or it does not move. Its lifetime is then given as the whole's.
     vec3<bool> axis_lifetime_is_lower_bound{};
@@ -78,8 +79,8 @@ inline std::ostream& print_means(std::ostream& out, const equilibrium_result& re
     out << "temperature      " << result.temperature_uK << " uK\n"
         << "energy per axis  " << result.energy_uK << " uK\n"
         << "scattering rate  " << result.scattering_rate_per_s << " /s\n";
-    if (result.mean_quanta != vec3<estimate>{}) {
-        out << "mean quanta      " << by_axis(result.mean_quanta) << '\n';
+    if (result.axis_mean_quanta != vec3<estimate>{}) {
+        out << "mean quanta      " << by_axis(result.axis_mean_quanta) << '\n';
     }
     if (result.dark_share.value > 0) {
         out << "dark share       " << result.dark_share << '\n';
@@ -119,7 +120,8 @@ inline std::ostream& operator<<(std::ostream& out, const lifetime_result& result
     detail::print_means(out, result) << "log10 lifetime   " << (result.lifetime_is_lower_bound ? "above " : "")
                                      << result.log10_lifetime_s << " (s)\n";
     if (std::count(result.axis_lifetime_is_lower_bound.begin(), result.axis_lifetime_is_lower_bound.end(), false) > 1) {
-        out << "  along x, y, z  " << detail::by_axis(result.axis_log10_lifetime_s, result.axis_lifetime_is_lower_bound) << '\n';
+        out << "  along x, y, z  " << detail::by_axis(result.axis_log10_lifetime_s, result.axis_lifetime_is_lower_bound)
+            << '\n';
     }
     return detail::print_run(out, result.run, result.record);
 }

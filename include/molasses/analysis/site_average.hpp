@@ -38,7 +38,7 @@ struct site_average {
     std::vector<site_result> sites{};
     bool converged = false;    ///< every site was run, and every run converged
     molasses::record record{}; ///< the first site's parameters, and all sites' warnings
-    vec3<site_statistic> mean_quanta{};
+    vec3<site_statistic> axis_mean_quanta{};
     vec3<estimate> axis_log10_lifetime_s{}; ///< of one over each axis's mean hop rate
     vec3<bool> axis_lifetime_is_lower_bound{};
 };
@@ -90,7 +90,8 @@ inline void add_axes(site_average& all) {
             return one.result.axis_lifetime_is_lower_bound[a] ? hops(one) : estimate{};
         };
         const estimate rate = across_sites(all.sites, hops).mean;
-        all.mean_quanta[a] = across_sites(all.sites, [a](const site_result& one) { return one.result.mean_quanta[a]; });
+        all.axis_mean_quanta[a] =
+            across_sites(all.sites, [a](const site_result& one) { return one.result.axis_mean_quanta[a]; });
         all.axis_log10_lifetime_s[a] = log10_lifetime_of(rate);
         all.axis_lifetime_is_lower_bound[a] = across_sites(all.sites, bounded).mean.value > 0.01 * rate.value;
     }

@@ -133,11 +133,10 @@ template <class Apparatus> hamiltonian_terms terms_of(const Apparatus& setup) {
         drive_of<levels>(0, setup.detuning(), light.period,
                          [model](const auto& r, auto t) -> decltype(model.field(r, t)) { return model.field(r, t); }));
     if constexpr (repumped_levels<levels>) {
-        terms.drives.push_back(drive_of<levels>(
-            1, repumper_detuning(setup), light.period,
-            [model](const auto& r, auto t) -> decltype(model.repumper_field(r, t)) {
-                return model.repumper_field(r, t);
-            }));
+        terms.drives.push_back(drive_of<levels>(1, repumper_detuning(setup), light.period,
+                                                [model](const auto& r, auto t) -> decltype(model.repumper_field(r, t)) {
+                                                    return model.repumper_field(r, t);
+                                                }));
         for (std::size_t n = 0; n < 18 && setup.atom().has_cross_shifts(); ++n) {
             terms.drives[n / 9].far_shifts.push_back(cross_matrix(setup, n / 9, n % 9 / 3, n % 3));
         }

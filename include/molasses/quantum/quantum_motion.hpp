@@ -14,13 +14,14 @@ template <number Real, class Apparatus> class grid_simulator;
 /// Each axis is followed in turn, with many states, while the other moving axes are its sides, with few.
 /// What is left out here is chosen from the apparatus, and grows during a run if the grid's edge fills.
 struct quantum_motion {
-    std::optional<int> states{};      ///< of the followed axis, rounded up to a multiple of 16
+    /// Of the followed axis, rounded up to a multiple of 16. A lifetime takes at least those that reach past the lips.
+    std::optional<int> states{};
     std::optional<int> side_states{}; ///< of each side, rounded up to an even number
     std::optional<double> step{};     ///< in 1 / Gamma
     /// Keeps the excited level even where it could be eliminated. This is a check, and 10 to 100 times slower.
     bool keep_excited = false;
 
-    template <number Real, class Apparatus> 
+    template <number Real, class Apparatus>
     [[nodiscard]] detail::grid_simulator<Real, Apparatus> simulator_for(const Apparatus& setup) const {
         static_assert(Apparatus::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
         return {setup, *this};

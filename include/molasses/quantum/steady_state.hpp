@@ -55,7 +55,7 @@ struct steady_state_result {
         result.dark_share = dark_share;
         result.run.converged = converged;
         result.record = record;
-        result.mean_quanta.at(axis) = {mean_quanta(), (mean_quanta() + 0.5) * energy_uK.error / energy_uK.value};
+        result.axis_mean_quanta.at(axis) = {mean_quanta(), (mean_quanta() + 0.5) * energy_uK.error / energy_uK.value};
         result.log10_lifetime_s = log10_lifetime_s;
         result.lifetime_is_lower_bound = lifetime_is_lower_bound;
         for (std::size_t a = 0; a < 3; ++a) {

@@ -57,7 +57,8 @@ inline sample solve_ladder(const std::vector<std::vector<point_data>>& groups, c
     // With no hop seen: no more can leave than climb from any point well below the lip.
     for (const energy_point& point : found.points) {
         if (found.hop_rate_is_bound && point.up_rate > 0 && point.energy < 0.8 * scales.barrier) {
-            found.log10_hop_rate = {std::log10(static_cast<double>(scales.strata) * point.population * point.up_rate), 0};
+            found.log10_hop_rate = {std::log10(static_cast<double>(scales.strata) * point.population * point.up_rate),
+                                    0};
         }
     }
     return found;

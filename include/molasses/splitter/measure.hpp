@@ -9,7 +9,8 @@ namespace molasses::detail {
 /// Each replica's tallies, in blocks of equal length.
 class block_series {
 public:
-    block_series(std::size_t replicas, const process_scales& scales, double cell) : blocks_(replicas), scales_(scales), cell_(cell) {}
+    block_series(std::size_t replicas, const process_scales& scales, double cell)
+        : blocks_(replicas), scales_(scales), cell_(cell) {}
 
     [[nodiscard]] std::size_t size() const { return blocks_[0].size(); }
 

@@ -34,9 +34,11 @@ public:
     [[nodiscard]] double work() const { return earlier_work_ + walker_ticks_ * scales_.cost; }
     [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(scales_.work_limit); }
 
-    /// The ticks that make a round of about a tenth of a second, for this many walkers.
+    /// The ticks that make a round of about a tenth of a second, for this many walkers. Large walkers get six times
+    /// that, so that a replica's stay in the cache for some ticks.
     [[nodiscard]] std::size_t ticks_per_round(std::size_t walkers) const {
-        return static_cast<std::size_t>(std::max(1.0, 1e6 / (static_cast<double>(walkers) * scales_.cost)));
+        const double work = scales_.walker_bytes > 1e4 ? 6e6 : 1e6;
+        return static_cast<std::size_t>(std::max(1.0, work / (static_cast<double>(walkers) * scales_.cost)));
     }
 
     /// Calls `task(i)` for each i below `count`, in parallel. Each returns its ticks, summed over its walkers.

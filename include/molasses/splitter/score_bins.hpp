@@ -13,7 +13,8 @@ public:
     static constexpr double least_weight = 1e-60;
 
     /// A first guess: an exponential tail with the bulk's mean and spread. `drop` is in e-folds.
-    score_bins(double mean, double spread, double drop = 0.9, double narrowest = 0) : drop_(drop), narrowest_(std::clamp(spread / 3, narrowest, widest)) {
+    score_bins(double mean, double spread, double drop = 0.9, double narrowest = 0)
+        : drop_(drop), narrowest_(std::clamp(spread / 3, narrowest, widest)) {
         edges_.push_back(std::min(mean, 0.5));
         extend(drop_ * spread);
         expect({}, {});

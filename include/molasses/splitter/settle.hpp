@@ -40,11 +40,11 @@ inline double correlation_share(double share) {
 
 template <process Process> struct settled_state {
     std::vector<crowd<Process>> crowds;
-    sample found;      ///< from the last window. `relaxation_time` is 0 if the walkers did not settle.
-    double cell = 0;   ///< for histograms
-    double score = 0;  ///< its mean
-    double spread = 0; ///< and its standard deviation
-    double ticks = 1;  ///< the relaxation time, in ticks
+    sample found;           ///< from the last window. `relaxation_time` is 0 if the walkers did not settle.
+    double cell = 0;        ///< for histograms
+    double score = 0;       ///< its mean
+    double spread = 0;      ///< and its standard deviation
+    double ticks = 1;       ///< the relaxation time, in ticks
     std::size_t phases = 1; ///< the evenly spaced phases of the driving at which each stratum's crowds started
 
     [[nodiscard]] bool ready() const { return found.relaxation_time > 0; }

@@ -111,7 +111,8 @@ sample jackknife(std::size_t groups, const process_scales& scales, double cell, 
         found.values[n] = mean_of(2 + n);
     }
     for (std::size_t n = 0; n < all.extras.size(); ++n) {
-        found.extras.push_back(with_error([n](const tally& t) { return t.extras.empty() ? 0 : t.extras[n] / t.ticks; }));
+        found.extras.push_back(
+            with_error([n](const tally& t) { return t.extras.empty() ? 0 : t.extras[n] / t.ticks; }));
     }
     if (!found.hop_rate_is_bound) {
         found.log10_hop_rate = log10_rate([](const tally& t) { return t.hops; });
@@ -137,12 +138,16 @@ sample jackknife(std::size_t groups, const process_scales& scales, double cell, 
 /// From independent tallies. With no hop in the time T, the rate is below 3 / T at 95% confidence.
 inline sample pooled(const std::vector<tally>& groups, const process_scales& scales, double cell) {
     const auto strata = static_cast<double>(scales.strata);
-    const double each = static_cast<double>(groups.size()) / strata;
+    std::vector<double> ticks(scales.strata);
+    for (std::size_t n = 0; n < groups.size(); ++n) {
+        ticks[n % scales.strata] += groups[n].ticks;
+    }
     const auto sum_without = [&](std::size_t skip) { // the rest of its stratum stands in for the one left out
         tally sum;
         for (std::size_t n = 0; n < groups.size(); ++n) {
-            const bool stands_in = strata > 1 && skip < groups.size() && n % scales.strata == skip % scales.strata;
-            sum.add(groups[n], n == skip ? 0 : stands_in ? each / (each - 1) : 1);
+            const std::size_t own = n % scales.strata;
+            const bool stands_in = strata > 1 && skip < groups.size() && own == skip % scales.strata;
+            sum.add(groups[n], n == skip ? 0 : stands_in ? ticks[own] / (ticks[own] - groups[skip].ticks) : 1);
         }
         return sum;
     };

@@ -68,8 +68,9 @@ concept moves_the_atom =
 
 /// An unraveling: a model, something that `bind` turns into one for a given apparatus, or quantum motion.
 template <class T, class Apparatus>
-concept unraveling = unraveling_model<T> || detail::moves_the_atom<T, Apparatus> || requires(const T method, const Apparatus setup) {
-    { method.bind(setup) } -> unraveling_model;
-};
+concept unraveling =
+    unraveling_model<T> || detail::moves_the_atom<T, Apparatus> || requires(const T method, const Apparatus setup) {
+        { method.bind(setup) } -> unraveling_model;
+    };
 
 } // namespace molasses

@@ -3,8 +3,7 @@
 // The one way from a simulator and a splitter to a `lifetime_result`, whatever the model of motion.
 
 #include <molasses/analysis/density_of_states.hpp>
-#include <molasses/analysis/results.hpp>
-#include <molasses/quantum/detail/grid_growth.hpp>
+#include <molasses/analysis/detail/grid_findings.hpp>
 
 #include <ctime>
 
@@ -59,34 +58,6 @@ template <class Apparatus> estimate fitted_temperature(const Apparatus& setup, e
     }
 }
 
-/// The temperature at which the bare wells' bound levels hold this energy, all axes together.
-inline estimate level_temperature(const std::vector<std::vector<double>>& axes, estimate energy) {
-    const auto thermal = [&](double t) {
-        double total = 0;
-        for (const std::vector<double>& levels : axes) {
-            double sum = 0;
-            double weights = 0;
-            for (const double level : levels) { // the lowest comes first
-                sum += level * std::exp((levels[0] - level) / t);
-                weights += std::exp((levels[0] - level) / t);
-            }
-            total += sum / weights;
-        }
-        return total;
-    };
-    const auto temperature = [&](double wanted) {
-        double low = 0;
-        double high = 10 * energy.value;
-        for (int n = 0; n < 50; ++n) {
-            const double middle = (low + high) / 2;
-            (thermal(middle) < wanted ? low : high) = middle;
-        }
-        return high;
-    };
-    return {temperature(energy.value),
-            (temperature(energy.value + energy.error) - temperature(energy.value - energy.error)) / 2};
-}
-
 /// A model's sample, and what it alone makes of it.
 struct model_run {
     lifetime_result result;
@@ -105,7 +76,7 @@ model_run run_model(const Simulator& simulator, const Splitter& method, const ru
     for (std::size_t a = 0; a < 3; ++a) { // the action of an orbit is twice its mean kinetic energy over omega
         if (const double omega = setup.moves(a) ? setup.trap_frequency(a) : 0; omega > 0) {
             const estimate action = 2 / omega * found.values[observable::kinetic_energy + a];
-            result.mean_quanta[a] = {std::max(action.value - 0.5, 0.0), action.error};
+            result.axis_mean_quanta[a] = {std::max(action.value - 0.5, 0.0), action.error};
         }
     }
     result.record.describe(simulator);
@@ -127,30 +98,11 @@ model_run run_grids(grid_process<Real> first, const grid_request& request, const
     }
     run_control control(options, first.scales(), with_hops);
     const auto [process, found] = sample_on_grids(first, request, method, control);
-    const std::vector<std::size_t>& moving = process.site().moving;
-    const double in_uK = scales.energy / units::uK;
-    lifetime_result result = result_of(found, control, scales, static_cast<int>(moving.size()));
+    lifetime_result result = result_of(found, control, scales, static_cast<int>(process.site().moving.size()));
     result.record = apparatus;
     result.record.describe(process);
     if (!found.extras.empty()) { // a user's splitter may keep none
-        std::vector<std::vector<double>> levels;
-        estimate energy{0, found.values[observable::energy].error};
-        for (std::size_t stratum = 0; stratum < moving.size(); ++stratum) {
-            const std::size_t a = moving[stratum];
-            const std::size_t edge = (moving.size() > 1 ? grid_observable::side_edge : grid_observable::followed_edge) + a;
-            levels.push_back(process.meter(stratum).bound_energies());
-            energy.value += found.extras[grid_observable::axis_energy + a].value;
-            result.mean_quanta[a] = found.extras[grid_observable::quanta + a];
-            result.grid.states[a] = static_cast<int>(process.sizes().followed[a]);
-            result.grid.side_states[a] = moving.size() > 1 ? static_cast<int>(process.sizes().side[a]) : 0;
-            result.grid.axis_energy_uK[a] = in_uK * found.extras[grid_observable::axis_energy + a];
-            result.grid.edge_population[a] = found.extras[edge];
-            if (!found.extras_at_exit.empty()) {
-                result.grid.escaping_edge_population[a] = found.extras_at_exit[grid_observable::tail_edge + a];
-            }
-        }
-        result.grid.step = process.step_length();
-        result.temperature_uK = in_uK * level_temperature(levels, energy);
+        add_grid_findings(process, found, scales.energy / units::uK, result);
     }
     result.record.describe(method);
     return {result, found.warnings};

@@ -50,7 +50,8 @@ public:
                 const std::size_t left = width - n % width;
                 const std::size_t batches = left <= most_batches ? left : std::min(most_batches, (left + 1) / 2);
                 with_constant<most_rows>(height, [&](auto tall) {
-                    with_constant<most_batches>(batches, [&](auto wide) { multiply<tall(), wide()>(folded, result, n); });
+                    with_constant<most_batches>(batches,
+                                                [&](auto wide) { multiply<tall(), wide()>(folded, result, n); });
                 });
                 n += batches;
             }

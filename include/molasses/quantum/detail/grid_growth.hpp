@@ -37,9 +37,8 @@ struct grid_request {
             const double open = std::ceil(open_states(site, a));
             require(!with_hops || open <= most_states, "the number of states that reach past the well's lips", open,
                     text("at most ", most_states, " for a lifetime with quantum motion"));
-            set_followed(site, a, states ? *states : with_hops ? open : std::min(open, 32.0), sizes);
-            require(!with_hops || sizes.open[a], "quantum_motion.states", sizes.followed[a],
-                    text("at least ", open, ", to reach past the lips"));
+            const double wanted = states ? *states : std::min(open, 32.0);
+            set_followed(site, a, with_hops ? std::max(wanted, open) : wanted, sizes);
             sizes.side[a] = side_states ? rounded_up(*side_states, 2) : std::min<std::size_t>(6, most_side(site, a));
         }
         return sizes;

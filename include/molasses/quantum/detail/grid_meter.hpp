@@ -11,23 +11,28 @@ namespace molasses::detail {
 namespace grid_observable {
 inline constexpr std::size_t axis_energy = 0;
 inline constexpr std::size_t quanta = 3;
-inline constexpr std::size_t followed_edge = 6; ///< the population of an axis's two highest states, where it is followed
-inline constexpr std::size_t side_edge = 9;     ///< and where it is a side
-inline constexpr std::size_t tail_edge = 12;    ///< the same in the wave's tail, as the score weighs it
-inline constexpr std::size_t count = 15;
+inline constexpr std::size_t followed_edge =
+    6;                                       ///< the population of an axis's two highest states, where it is followed
+inline constexpr std::size_t side_edge = 9;  ///< and where it is a side
+inline constexpr std::size_t tail_edge = 12; ///< the same in the wave's tail, as the score weighs it
+/// Then come the populations of x's eigenstates, of y's and of z's, each as many as the axis has when it is followed.
+inline std::size_t populations(const grid_sizes& sizes, std::size_t axis) {
+    return std::accumulate(sizes.followed.begin(), sizes.followed.begin() + axis, std::size_t{15});
+}
 } // namespace grid_observable
 
 /// One stratum measures one axis. So each value is scaled, such that its mean over the strata is the atom's.
 struct grid_reading {
     double score = 0;
     std::array<double, observation::value_count> values{};
-    std::array<double, grid_observable::count> extras{};
+    std::vector<double> extras{};
 };
 
 template <number Real> class grid_meter {
 public:
-    grid_meter(const site_model& site, const motion_plan& plan, const motion_grid<Real>& grid)
-        : grid_(&grid), to_eigenstates_(grid.to_eigenstates()), strata_(static_cast<double>(site.moving.size())) {
+    grid_meter(const site_model& site, const motion_plan& plan, const grid_sizes& sizes, const motion_grid<Real>& grid)
+        : grid_(&grid), sizes_(sizes), to_eigenstates_(grid.to_eigenstates()),
+          strata_(static_cast<double>(site.moving.size())) {
         const auto& followed = grid.bases()[0];
         const double depth = site.depth(followed.axis);
         const double lowest = followed.parity[0].energies(0);
@@ -36,10 +41,11 @@ public:
             const auto& family = followed.parity[n / followed.half()];
             const auto k = static_cast<Eigen::Index>(n % followed.half());
             const bool bound = family.energies(k) < depth && family.inside(k) > 0.5;
-            levels_.push_back({.energy = family.energies(k),
-                               .weight = std::exp(tilt_ * height(bound ? (family.energies(k) - lowest) / (depth - lowest) : 1)),
-                               .potential = site.well(followed.axis, followed.point(n)),
-                               .bound = bound});
+            levels_.push_back(
+                {.energy = family.energies(k),
+                 .weight = std::exp(tilt_ * height(bound ? (family.energies(k) - lowest) / (depth - lowest) : 1)),
+                 .potential = site.well(followed.axis, followed.point(n)),
+                 .bound = bound});
         }
         for (level& one : levels_) {
             one.quanta = static_cast<double>(std::count_if(levels_.begin(), levels_.end(), [&](const level& other) {
@@ -66,16 +72,15 @@ public:
         }
     }
 
-    /// The energies of the followed axis's levels that the site binds.
-    [[nodiscard]] std::vector<double> bound_energies() const {
-        std::vector<double> energies;
-        for (const level& one : levels_) {
-            if (one.bound) {
-                energies.push_back(one.energy);
-            }
-        }
-        return energies;
-    }
+    /// The n-th eigenstate of the followed axis, and the bare well at its n-th point.
+    struct level {
+        double energy;
+        double weight; ///< in the score
+        double potential;
+        bool bound; ///< below the lips, and between them
+        double quanta = 0;
+    };
+    [[nodiscard]] const std::vector<level>& levels() const { return levels_; }
 
     /// The score is log(sum of P_n exp(tilt height(E_n / depth))) / tilt. A wave's tail decides whether it hops, so
     /// the score weighs that about as the chance to hop does. It affects the noise alone.
@@ -84,7 +89,8 @@ public:
         const auto& bases = grid.bases();
         const std::size_t axis = bases[0].axis;
         const double scale = strata_ / atom.norm;
-        grid_reading found;
+        grid_reading found{.extras = std::vector<double>(grid_observable::populations(sizes_, 3))};
+        const std::size_t populations = grid_observable::populations(sizes_, axis);
 
         std::vector<Real> marginal(2 * grid.width(), as<Real>(0)); // over the points, and then the eigenstates
         Real rest = as<Real>(0);
@@ -117,7 +123,7 @@ public:
             const auto share = [&](std::size_t first) {
                 return scale * to_lanes(marginal[first + n / grid.lanes])[n % grid.lanes];
             };
-            const double population = share(grid.width());
+            const double population = found.extras[populations + n] = share(grid.width());
             tilted += population * levels_[n].weight;
             energy += population * levels_[n].energy;
             kinetic -= share(0) * levels_[n].potential;
@@ -140,24 +146,16 @@ private:
     /// Populations fall fastest near the bottom, and so the chance to hop rises fastest there.
     static double height(double share_of_depth) { return share_of_depth * (1.5 - share_of_depth / 2); }
 
-    /// The n-th eigenstate of the followed axis, and the bare well at its n-th point.
-    struct level {
-        double energy;
-        double weight;
-        double potential;
-        bool bound;
-        double quanta = 0;
-    };
-
     const motion_grid<Real>* grid_;
+    grid_sizes sizes_;
     typename motion_grid<Real>::product_operator to_eigenstates_;
     double strata_;
     double tilt_ = 0;
     std::vector<level> levels_;
     std::vector<Real> weights_;
     std::vector<std::array<bool, 2>> at_edge_; ///< for each line of eigenstates, and each side
-    std::vector<Real> rest_;        ///< what the trap has beyond a sum over axes
-    std::vector<std::size_t> dark_; ///< the repumped level's components, in a spinor that holds both levels
+    std::vector<Real> rest_;                   ///< what the trap has beyond a sum over axes
+    std::vector<std::size_t> dark_;            ///< the repumped level's components, in a spinor that holds both levels
 };
 
 } // namespace molasses::detail

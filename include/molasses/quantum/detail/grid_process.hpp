@@ -42,7 +42,8 @@ struct grid_cost {
             walker_bytes += bytes * most / strata;
             // The multiply-adds of the bare motion and of the light, and as many again for photons and tables.
             const double components = count(plan.manifolds[0].components());
-            const double in_step = 2 * points * components * (2 * edges + 4 * components) * count(plan.manifolds.size());
+            const double in_step =
+                2 * points * components * (2 * edges + 4 * components) * count(plan.manifolds.size());
             tick += plan.tick / plan.manifolds[0].step * (2 + in_step / 6000) / strata;
         }
     }
@@ -169,7 +170,7 @@ private:
         parts(site_model its_site, motion_plan its_plan, const grid_sizes& sizes)
             : site(std::move(its_site)), plan(std::move(its_plan)) {
             for (const std::size_t a : site.moving) {
-                meters.emplace_back(site, plan, trajectories.emplace_back(site, plan, a, sizes).grid());
+                meters.emplace_back(site, plan, sizes, trajectories.emplace_back(site, plan, a, sizes).grid());
             }
         }
     };

@@ -2,7 +2,7 @@
 
 // One quantum trajectory on a grid (Dalibard, Castin and Molmer, Phys. Rev. Lett. 68, 580). A step is the bare
 // well's exact propagator, and then the light's at each point. A photon leaves from the middle of a step, where the
-// two have covered the same time, and the next step starts there.
+// two have covered the same time. The rest of the light's step follows it, so that the splitting stays symmetric.
 
 #include <molasses/quantum/detail/light_table.hpp>
 #include <molasses/quantum/detail/plan.hpp>
@@ -103,50 +103,74 @@ private:
         return entry.table;
     }
 
+    /// The bare motion for a step, and then the light for a step. After a photon, only the light for half a step.
     void step(state& atom, context& shared, tick_log& log) const {
         const manifold& states = plan_->manifolds[atom.manifold];
-        const static_table<Real>& fixed = fixed_[atom.manifold];
         const light_table<Real>& light = light_on(atom, shared);
         const auto uniform = atom.random.uniform();
-
-        (atom.in_step ? fixed.half_step : fixed.whole_step).apply(atom.psi, shared.work);
-        // The flux into the absorber varies no faster than the atom moves, so a sample of the steps will do.
-        if (const double often = std::min(1.0, states.step * fixed.frequency); uniform[0] > 1 - often) {
-            log.loss += mean_of(fixed.absorbed, atom.psi) / (atom.norm * often);
+        const bool half = atom.in_step;
+        if (!half) {
+            move(atom, light, uniform[0], shared, log);
         }
-        if (uniform[0] <= states.doppler_probability) {
-            apply_doppler_decay(atom, light, shared);
-        }
-        const double norm = grid_.apply(light.whole_step, atom.psi, shared.spare);
+        const double norm = grid_.apply(half ? light.half_step : light.whole_step, atom.psi, shared.spare);
         const double survival = atom.credit * norm / atom.norm;
         const double photons = std::max(1 - survival, 0.0);
+        const bool jumps = uniform[1] <= photons;
         atom.credit = std::max(survival, 1.0);
-        atom.in_step = uniform[1] <= photons;
-        const double length = atom.in_step ? states.step / 2 : states.step;
+
+        // A photon leaves from the middle of a whole step, and from either end of a half one. A kept excited level is
+        // empty at the start of that.
+        double length = half ? states.step / 2 : states.step;
+        atom.in_step = jumps && (!half || (uniform[0] <= 0.5 && !states.keeps_excited));
+        if (!atom.in_step) {
+            std::swap(atom.psi, shared.spare);
+            atom.norm = norm;
+        } else if (half) {
+            length = 0;
+        } else {
+            length /= 2;
+            atom.norm = grid_.apply(light.half_step, atom.psi, shared.spare);
+            std::swap(atom.psi, shared.spare);
+        }
         atom.ahead += length;
         log.photons += photons;
         if (atom.manifold == 1) { // each photon stands for a lifetime in the excited level
             log.dark_time += length - photons / states.linewidth;
         }
-        if (!atom.in_step) {
-            std::swap(atom.psi, shared.spare);
-            atom.norm = norm;
-            return;
+        if (jumps) {
+            jump(atom, light, {uniform[2], uniform[3]}, shared, log);
         }
+    }
 
-        atom.norm = grid_.apply(light.half_step, atom.psi, shared.spare);
-        std::swap(atom.psi, shared.spare);
+    void move(state& atom, const light_table<Real>& light, double uniform, context& shared, tick_log& log) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        const static_table<Real>& fixed = fixed_[atom.manifold];
+        fixed.motion.apply(atom.psi, shared.work);
+        // The flux into the absorber varies no faster than the atom moves, so a sample of the steps will do.
+        if (const double often = std::min(1.0, states.step * fixed.frequency); uniform > 1 - often) {
+            log.loss += mean_of(fixed.absorbed, atom.psi) / (atom.norm * often);
+        }
+        if (uniform <= states.doppler_probability) {
+            apply_doppler_decay(atom, light, shared);
+        }
+    }
+
+    /// What took the norm: a photon, or the absorber.
+    void jump(state& atom, const light_table<Real>& light, std::array<double, 2> uniform, context& shared,
+              tick_log& log) const {
+        const manifold& states = plan_->manifolds[atom.manifold];
+        const static_table<Real>& fixed = fixed_[atom.manifold];
         const double emitted = states.linewidth * excite(atom, light, shared);
         const double absorbed = mean_of(fixed.absorption, atom.psi);
         if (!(emitted + absorbed > 1e-12 * atom.norm)) {
             return; // in the dark, only rounding lowers the norm
         }
         log.photons -= absorbed / (emitted + absorbed);
-        if (uniform[2] * (emitted + absorbed) <= absorbed) {
+        if (uniform[0] * (emitted + absorbed) <= absorbed) {
             log.escaped = true;
             return;
         }
-        if (!states.keeps_excited && uniform[3] * states.doppler_boost <= 1) {
+        if (!states.keeps_excited && uniform[1] * states.doppler_boost <= 1) {
             doppler_term(atom, light, shared.excited, shared.waves[0], shared);
             add_times_i(shared.excited, states.doppler_boost / instant, shared.waves[0]);
         }
@@ -156,7 +180,8 @@ private:
     /// <psi|f|psi>, for a function of the followed axis's points.
     [[nodiscard]] double mean_of(const std::vector<Real>& f, const wave& psi) const {
         Real sum = as<Real>(0);
-        grid_.each_density(psi, [&](std::size_t /*line*/, std::size_t batch, Real density) { sum += f[batch] * density; });
+        grid_.each_density(psi,
+                           [&](std::size_t /*line*/, std::size_t batch, Real density) { sum += f[batch] * density; });
         return sum_of_lanes(sum);
     }
 
@@ -214,10 +239,13 @@ private:
             atom.norm = grid_.apply(light.z, bare, atom.psi);
             const auto uniform = atom.random.uniform();
             log.photons += 1 - atom.norm;
-            if (uniform[0] <= atom.norm || !(grid_.apply(light.b, bare, shared.spare) > 1e-12)) {
+            const double above = uniform[0] <= atom.norm ? 0 : grid_.apply(light.b, bare, shared.spare);
+            if (!(above > 1e-12)) {
                 return;
             }
-            const double dwell = -std::log(uniform[1]) / states.linewidth;
+            // The upper dressed states decay at Gamma (1 - B B').
+            const double ground = grid_.template apply<use::adjoint>(light.b, shared.spare, bare) / above;
+            const double dwell = -std::log(uniform[1]) / (states.linewidth * std::max(1 - ground, 0.5));
             atom.ahead += dwell;
             dwell_above(atom, light, dwell, shared);
         }
@@ -233,7 +261,8 @@ private:
         for (const manifold::line& next : states.lines) {
             line = &next;
             for (std::size_t a = 0; a < 3; ++a) {
-                apply_adjoint(line->raising[a], shared.excited, plan_->manifolds[line->target].ground.size(), dipole[a]);
+                apply_adjoint(line->raising[a], shared.excited, plan_->manifolds[line->target].ground.size(),
+                              dipole[a]);
                 for (std::size_t other = 0; other <= a; ++other) {
                     moments[a][other] = moments[other][a] = real_product(dipole[a], dipole[other]);
                 }
@@ -278,7 +307,7 @@ private:
     motion_grid<Real> grid_;
     typename motion_grid<Real>::product_operator forward_; ///< by an `instant`
     typename motion_grid<Real>::product_operator backward_;
-    std::vector<static_table<Real>> fixed_;  ///< for each manifold
+    std::vector<static_table<Real>> fixed_; ///< for each manifold
     std::vector<light_table<Real>> steady_; ///< the same, if the light does not change
 };
 

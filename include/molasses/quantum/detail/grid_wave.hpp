@@ -20,7 +20,9 @@ template <number Real> struct grid_wave {
     [[nodiscard]] std::size_t lines() const { return data.size() / line_size(); }
 
     /// The spinors along one line.
-    [[nodiscard]] strided<const Real> line(std::size_t n) const { return {&data[n * line_size()], 2 * width, width, 1}; }
+    [[nodiscard]] strided<const Real> line(std::size_t n) const {
+        return {&data[n * line_size()], 2 * width, width, 1};
+    }
     strided<Real> line(std::size_t n) { return {&data[n * line_size()], 2 * width, width, 1}; }
 
     [[nodiscard]] amplitude<Real> get(std::size_t n, std::size_t component, std::size_t batch) const {

@@ -12,16 +12,14 @@ template <number Real> struct static_table {
     tile_table<Real> ground;
     tile_table<Real> excited;
     tile_table<Real> resolvent;
-    typename motion_grid<Real>::product_operator whole_step; ///< of the bare motion
-    typename motion_grid<Real>::product_operator half_step;
+    typename motion_grid<Real>::product_operator motion; ///< the bare well's propagator for a step
     std::vector<Real> unabsorbed; ///< the amplitude that the absorber leaves after half a step, along a line
     std::vector<Real> absorbed;   ///< the share that it takes in a whole step
     std::vector<Real> absorption; ///< the same, over the step's length and the share that is left in its middle
     double frequency;             ///< of the followed axis
 
     static_table(const site_model& site, const motion_grid<Real>& grid, const manifold& states)
-        : whole_step(grid.propagator(states.step)), half_step(grid.propagator(states.step / 2)),
-          frequency(site.frequency[grid.bases()[0].axis]) {
+        : motion(grid.propagator(states.step)), frequency(site.frequency[grid.bases()[0].axis]) {
         tile<Real> lower;
         tile<Real> upper;
         for (std::size_t b = 0; b < grid.blocks(); ++b) {

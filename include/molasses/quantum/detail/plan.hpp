@@ -26,14 +26,14 @@ inline double spectral_norm(const tile<double>& m) {
 
 /// A manifold's extremes on lines from the centre to the lips, through the light's period. They are all in Gamma.
 struct manifold_survey {
-    double resolvent = 0;      ///< |G|, which is one over the detuning from the nearest excited state
+    double resolvent = 0;         ///< |G|, which is one over the detuning from the nearest excited state
     double far_resolvent = 1e300; ///< its least value
-    double excited_share = 0;  ///< |X|^2 in first order
-    double mean_share = 0;     ///< the same as a mean over the sublevels and the time, near the centre
-    double contraction = 0;    ///< the factor by which an iteration for X shrinks its error
-    double splitting = 0;      ///< between ground states, by the static terms
-    double light_shift = 0;    ///< |V'X|
-    double coupling = 0;       ///< |V|
+    double excited_share = 0;     ///< |X|^2 in first order
+    double mean_share = 0;        ///< the same as a mean over the sublevels and the time, near the centre
+    double contraction = 0;       ///< the factor by which an iteration for X shrinks its error
+    double splitting = 0;         ///< between ground states, by the static terms
+    double light_shift = 0;       ///< |V'X|
+    double coupling = 0;          ///< |V|
 
     manifold_survey(const site_model& site, const manifold& states) {
         constexpr int places = 6;
@@ -49,13 +49,15 @@ struct manifold_survey {
                     r[a] = a == axis ? site.lip(a) * place / places
                                      : (place % 2 == 0 ? 1 : -1) / std::sqrt(2 * site.mass * site.frequency[a]);
                 }
-                here.set_static(site, states, [&](std::size_t /*lane*/) { return r; }, lower, upper);
+                here.set_static(
+                    site, states, [&](std::size_t /*lane*/) { return r; }, lower, upper);
                 const tile<double> g = here.resolvent(states, lower, upper);
                 const double size = spectral_norm(g);
                 resolvent = std::max(resolvent, size);
                 far_resolvent = std::min(far_resolvent, size);
                 for (int n = 0; n < times; ++n) { // the golden ratio keeps the times out of step with any beat
-                    here.illuminate(site.terms, states, lower, r, site.terms.period * std::numbers::phi * (n + times * place));
+                    here.illuminate(site.terms, states, lower, r,
+                                    site.terms.period * std::numbers::phi * (n + times * place));
                     const double share = include(here, g, size);
                     mean_share += std::abs(place) <= 1 ? share : 0;
                     near += std::abs(place) <= 1 ? 1 : 0;
@@ -85,13 +87,12 @@ private:
 /// How a walker's time is cut up.
 struct motion_plan {
     std::vector<manifold> manifolds;
-    double tick = 0;           ///< for which the light is held still
-    int ticks_per_look = 1;    ///< between two measurements of the populations
+    double tick = 0;            ///< for which the light is held still
+    int ticks_per_look = 1;     ///< between two measurements of the populations
     double scattering_rate = 0; ///< a guess, from the cooled level
 
     /// `step` replaces the cooled level's, and the other times follow it.
-    motion_plan(const site_model& site, std::optional<double> step, bool keep_excited)
-        : manifolds(manifolds_of(site)) {
+    motion_plan(const site_model& site, std::optional<double> step, bool keep_excited) : manifolds(manifolds_of(site)) {
         double fastest = 0;
         for (const std::size_t a : site.moving) {
             fastest = std::max(fastest, site.frequency[a]);
@@ -132,7 +133,8 @@ private:
         for (int n = 0; n < samples; ++n) {
             const double x = std::numbers::pi * (n + 0.5 - samples / 2.0) / samples;
             for (const drive& light : terms.drives) {
-                rabi_squared += population(light.rabi({x, 0.7 * x, -x}, terms.period * std::numbers::phi * n)) / samples;
+                rabi_squared +=
+                    population(light.rabi({x, 0.7 * x, -x}, terms.period * std::numbers::phi * n)) / samples;
             }
         }
         return gap < 2 + rabi_squared / 2;
@@ -207,7 +209,8 @@ private:
             states.step = 1 / std::max({rate, found.splitting / 2, optical / (states.index == 0 ? 1 : 2)});
             return;
         }
-        rate = std::max({rate, (found.splitting + found.light_shift) / 2.4, found.excited_share / 0.4, found.mean_share / 0.15});
+        rate = std::max(
+            {rate, (found.splitting + found.light_shift) / 2.4, found.excited_share / 0.4, found.mean_share / 0.15});
         states.step = 1 / rate;
         const double digits = std::log(1e-3) / std::log(std::max(found.contraction, 1e-3));
         states.iterations = static_cast<int>(std::clamp(std::ceil(digits) - 1, 1.0, 12.0));

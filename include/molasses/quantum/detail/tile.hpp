@@ -88,7 +88,8 @@ Real multiply_vectors(tile_view<Real> a, std::size_t next_a, strided<const Real>
     Real total = as<Real>(0);
     for (std::size_t top = 0, strips = (rows + most - 1) / most; strips > 0; --strips) {
         const std::size_t height = (rows - top) / strips;
-        total += with_constant<most>(height, [&](auto size) { return multiply_rows<size(), How>(a, next_a, top, x, y, count); });
+        total += with_constant<most>(
+            height, [&](auto size) { return multiply_rows<size(), How>(a, next_a, top, x, y, count); });
         top += height;
     }
     return total;
@@ -224,7 +225,8 @@ private:
 
 /// Replaces H by exp(-i H time), by scaling and squaring (Moler and Van Loan, SIAM Review 45, 3). It squares
 /// exp - 1, which keeps a small decay from being rounded away. The first `slow` states set the zero of energy.
-template <number Real> void exponentiate(tile<Real>& h, double time, std::size_t slow, std::array<tile<Real>, 3>& work) {
+template <number Real>
+void exponentiate(tile<Real>& h, double time, std::size_t slow, std::array<tile<Real>, 3>& work) {
     const Real level = h.mean_level(slow);
     h.add_to_diagonal({-level, as<Real>(0)});
     Real size = as<Real>(0);
