@@ -3,6 +3,7 @@
 //     quantum_one_axis [first [last]] > docs/data/quantum_one_axis.csv
 //
 // The first nine are the cases that a separate program has checked the steady state on. Each gets a minute at most.
+// Detunings count from the line at the site's centre.
 
 #include <molasses/molasses.hpp>
 #include <molasses/quantum/steady_state.hpp>
@@ -64,9 +65,11 @@ template <class Levels, class Trap> void compare(const Levels& atom, const Trap&
         }
     }();
     const conditions given{.axes = axes::z, .magnetic_field = {s.field_gauss * gauss, {}, {}}};
-    const lifetime_result exact = quantum_steady_state(atom, trap, light, given, {.tolerance = 0.01, .lifetime_tolerance = 0.1});
-    const lifetime_result sampled = site_lifetime(make_simulator(atom, trap, light, given, quantum_motion{}),
-                                                  {.precision = 0.08, .energy_precision = 0.015, .time_limit = 60 * seconds});
+    const lifetime_result exact =
+        quantum_steady_state(atom, trap, light, given, {.tolerance = 0.01, .lifetime_tolerance = 0.1});
+    const lifetime_result sampled =
+        site_lifetime(make_simulator(atom, trap, light, given, quantum_motion{}),
+                      {.precision = 0.08, .energy_precision = 0.015, .time_limit = 60 * seconds});
     for (const lifetime_result& found : {exact, sampled}) {
         for (const estimate& x : {found.energy_uK, found.scattering_rate_per_s, found.log10_lifetime_s}) {
             std::cout << ',' << x.value << ',' << x.error;

@@ -37,7 +37,8 @@ template <class Simulator> double ensemble_speed(const Simulator& simulator, int
             detail::tally unused;
             return crowds[r].tick_into(unused, 0);
         });
-        return equilibrium_result{.run = {.simulated_atom_seconds = control.simulated_time() * atom.scales().time.si()}};
+        return equilibrium_result{
+            .run = {.simulated_atom_seconds = control.simulated_time() * atom.scales().time.si()}};
     });
 }
 
@@ -47,7 +48,8 @@ int main() {
     const beam_list five = five_beams(-15.6 * atom.linewidth(), 2.5 * atom.saturation_intensity());
     const auto cube = make_simulator(atom, trap, five, quantum_motion{.states = 16, .side_states = 16});
     const auto usual = make_simulator(atom, trap, five, quantum_motion{});
-    const one_axis pair{-15.6 * atom.linewidth(), 8 * atom.saturation_intensity(), pair_polarization::lin_perp_lin, 0.6};
+    const one_axis pair{-15.6 * atom.linewidth(), 8 * atom.saturation_intensity(), pair_polarization::lin_perp_lin,
+                        0.6};
     const auto line = make_simulator(atom, trap, pair, conditions{.axes = axes::z}, quantum_motion{.states = 48});
     const equilibrium_result means = equilibrium(line, {.energy_precision = 0.01});
 
@@ -55,7 +57,7 @@ int main() {
         return quantum_trajectories(atom, trap, five, {}, {.time_limit = 5 * seconds, .threads = 1}, {.states = 16});
     });
     std::cout << R"({"cube_trajectories": )" << kept << R"(, "cube": )" << ensemble_speed(cube, 1, 5)
-              << R"(, "one_thread": )" << ensemble_speed(usual, 1, 6) << R"(, "two_threads": )" << ensemble_speed(usual, 2, 6)
-              << R"(, "one_axis": )" << ensemble_speed(line, 1, 3) << R"(, "one_axis_rate": )"
-              << means.scattering_rate_per_s.value * atom.scales().time.si() << "}\n";
+              << R"(, "one_thread": )" << ensemble_speed(usual, 1, 6) << R"(, "two_threads": )"
+              << ensemble_speed(usual, 2, 6) << R"(, "one_axis": )" << ensemble_speed(line, 1, 3)
+              << R"(, "one_axis_rate": )" << means.scattering_rate_per_s.value * atom.scales().time.si() << "}\n";
 }

@@ -2,7 +2,8 @@
 //
 //     three_axes_map [first [last [seconds]]] > docs/data/three_axes_map.csv
 //
-// The cases are drawn at random from a fixed seed. With `seconds`, each model also gets that long for a lifetime.
+// The cases are drawn at random from a fixed seed. With `seconds`, each model gets that long, and finds a lifetime too.
+// The sides are held at six states, which keeps the hot cases affordable.
 
 #include <molasses/molasses.hpp>
 
@@ -57,7 +58,8 @@ template <class Levels> beam_list light_for(const Levels& atom, const setting& s
         vec3<double> k{};
         k.at(a) = 1;
         beam one{k,
-                 s.beams.ends_with("linear") ? polarization::linear(k, std::numbers::pi / 4) : polarization::circular(k, 1),
+                 s.beams.ends_with("linear") ? polarization::linear(k, std::numbers::pi / 4)
+                                             : polarization::circular(k, 1),
                  s.detuning * atom.linewidth(),
                  saturation * atom.saturation_intensity(),
                  s.phases.at(a),
@@ -71,16 +73,17 @@ template <class Levels> beam_list light_for(const Levels& atom, const setting& s
 }
 
 template <class Simulator> void print_run(const Simulator& simulator, double limit) {
-    const run_options options{.precision = 0.2, .energy_precision = 0.05};
-    run_options limited = options;
-    limited.time_limit = limit * seconds;
-    const lifetime_result found = limit > 0 ? site_lifetime(simulator, limited) : lifetime_result{equilibrium(simulator, options)};
+    const run_options options{
+        .precision = 0.2, .energy_precision = 0.05, .time_limit = (limit > 0 ? limit : 40) * seconds};
+    const lifetime_result found =
+        limit > 0 ? site_lifetime(simulator, options) : lifetime_result{equilibrium(simulator, options)};
     for (const estimate& x : {found.energy_uK, found.scattering_rate_per_s}) {
         std::cout << ',' << x.value << ',' << x.error;
     }
     const bool known = limit > 0 && !found.lifetime_is_lower_bound;
-    std::cout << (known ? detail::text(',', found.log10_lifetime_s.value, ',', found.log10_lifetime_s.error) : ",,") << ','
-              << found.run.converged << ',' << found.run.cpu_seconds;
+    std::cout << (known ? detail::text(',', found.log10_lifetime_s.value, ',', found.log10_lifetime_s.error) : ",,")
+              << ',' << found.run.converged << ',' << found.run.cpu_seconds << ','
+              << found.grid.edge_population[0].value << std::flush;
 }
 
 template <class Levels> void compare(const Levels& atom, const setting& s, double limit) {
@@ -92,7 +95,7 @@ template <class Levels> void compare(const Levels& atom, const setting& s, doubl
     const beam_list light = light_for(atom, s);
     std::cout << ',' << depth / uK << ',' << light.beams[0].intensity / scales.intensity << ',' << scales.mass << ','
               << std::sqrt(2 * (depth / scales.energy) / scales.mass) * k;
-    print_run(make_simulator(atom, trap, light, quantum_motion{}), limit);
+    print_run(make_simulator(atom, trap, light, quantum_motion{.side_states = 6}), limit);
     print_run(make_simulator(atom, trap, light, wave_packet{}), limit);
     std::cout << std::endl;
 }
@@ -111,7 +114,7 @@ int main(int count, char** words) try {
         for (const char* quantity : {"energy_uK", "rate_per_s", "log10_lifetime_s"}) {
             std::cout << ',' << model << '_' << quantity << ',' << model << '_' << quantity << "_error";
         }
-        std::cout << ',' << model << "_converged," << model << "_cpu_seconds";
+        std::cout << ',' << model << "_converged," << model << "_cpu_seconds," << model << "_side_edge";
     }
     std::cout << '\n';
     for (int index = first; index <= last; ++index) {

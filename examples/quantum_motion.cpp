@@ -1,4 +1,4 @@
-// Quantum motion along z: the exact steady state, and the same from quantum trajectories.
+// Quantum motion along z: sampled as on any number of axes, and the exact steady state beside it.
 
 #include <molasses/molasses.hpp>
 #include <molasses/quantum.hpp>
@@ -13,9 +13,9 @@ int main() {
     const auto trap = ideal_well{.depth = 408 * uK, .period = 397.5 * nm};
     const auto light = one_axis{.detuning = -4 * atom.linewidth(), .intensity = 10.8 * mW_per_cm2};
 
-    const auto exact = quantum_steady_state(atom, trap, light);
-    std::cout << exact << "lowest level     " << exact.populations[0] << "\n\n";
+    const auto simulator = make_simulator(atom, trap, light, conditions{.axes = axes::z}, quantum_motion{});
+    std::cout << site_lifetime(simulator, {.seed = 1}) << '\n';
 
-    // Trajectories also take more axes, and light that changes in time.
-    std::cout << quantum_trajectories(atom, trap, light, {.axes = axes::z}, {.energy_precision = 0.04});
+    const auto exact = quantum_steady_state(atom, trap, light);
+    std::cout << exact << "lowest level     " << exact.populations[0] << '\n';
 }

@@ -3,7 +3,7 @@ molasses_flags(molasses_doctest -O0)
 target_link_libraries(molasses_doctest PUBLIC molasses::doctest)
 
 set(quick simulator.cpp)
-foreach(folder core atom light trap integrator unraveling splitter quantum analysis)
+foreach(folder core atom light trap hamiltonian integrator unraveling splitter quantum analysis)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     list(APPEND quick ${sources})
 endforeach()

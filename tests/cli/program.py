@@ -37,6 +37,7 @@ phase = -0.25
 axes = "z"
 precision = 0.2
 energy_precision = 0.05
+motion = "wave-packet"
 """
 
 Words = str | Path

@@ -4,6 +4,7 @@
 #include <molasses/analysis/site_lifetime.hpp>
 #include <molasses/atom/hyperfine.hpp>
 #include <molasses/light/one_axis.hpp>
+#include <molasses/quantum/quantum_motion.hpp>
 #include <molasses/simulator.hpp>
 #include <molasses/trap/ideal_well.hpp>
 #include <molasses/trap/no_trap.hpp>
@@ -67,5 +68,9 @@ int main() {
     const auto found = site_lifetime(make_simulator(atom, no_trap{}, light));
 #elif MISUSE == 14 // A bare number has no unit
     const run_options options{.time_limit = 60};
+#elif MISUSE == 15 // Quantum motion takes no integrator
+    const auto stepped = make_simulator(atom, trap, light, quantum_motion{}, leapfrog{});
+#elif MISUSE == 16 // Quantum motion needs a trap with a site
+    const auto free = make_simulator(atom, no_trap{}, light, quantum_motion{});
 #endif
 }

@@ -23,7 +23,6 @@ struct quantum_motion {
 
     template <number Real, class Apparatus>
     [[nodiscard]] detail::grid_simulator<Real, Apparatus> simulator_for(const Apparatus& setup) const {
-        static_assert(Apparatus::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
         return {setup, *this};
     }
 };
@@ -32,6 +31,8 @@ namespace detail {
 
 /// An `atom_process`. All its work is in the base class, which is compiled once for all apparatus.
 template <number Real, class Apparatus> class grid_simulator : public grid_process<Real> {
+    static_assert(Apparatus::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
+
 public:
     using real = Real;
     using apparatus_type = Apparatus;
@@ -40,7 +41,9 @@ public:
         : grid_process<Real>(first_process(site_model(setup), options)), setup_(setup), options_(options) {}
 
     [[nodiscard]] const Apparatus& setup() const { return setup_; }
-    [[nodiscard]] grid_request request() const { return {options_.states, options_.side_states}; }
+    [[nodiscard]] grid_request request(bool with_hops) const {
+        return {options_.states, options_.side_states, with_hops};
+    }
     [[nodiscard]] grid_simulator under(const conditions& other) const { return {setup_.under(other), options_}; }
 
     void describe(record& out) const {
@@ -51,11 +54,10 @@ public:
 private:
     /// It reaches past the lips if that is cheap. A run that wants otherwise builds its own.
     static grid_process<Real> first_process(const site_model& site, const quantum_motion& options) {
-        const grid_request request{options.states, options.side_states};
         const bool cheap = std::all_of(site.moving.begin(), site.moving.end(), [&](std::size_t a) {
             return open_states(site, a) <= options.states.value_or(128);
         });
-        const grid_sizes sizes = request.first_sizes(site, cheap);
+        const grid_sizes sizes = grid_request{options.states, options.side_states, cheap}.first_sizes(site);
         return {site, motion_plan(site, options.step, options.keep_excited), sizes};
     }
 

@@ -65,6 +65,7 @@ public:
                 fastest = std::max(fastest, setup.trap_frequency(a));
             }
         }
+        add_cross_terms();
         tick_ = std::max(std::numbers::pi / 2 / fastest, 16 * step_);
     }
 
@@ -109,10 +110,12 @@ public:
         detailed_observation seen;
         wave spare(grid_.blocks());
         while (atom.ahead < tick_ && !seen.escaped) {
+            apply_cross_terms(atom.psi, move_length(atom.move) / 2);
             for (const moving_axis& m : axes_) {
                 grid_.apply(m.moves[atom.move], atom.psi, spare);
                 atom.psi.swap(spare);
             }
+            apply_cross_terms(atom.psi, move_length(atom.move) / 2);
             const double time = in_period(atom.time + cycle() / 2);
             const cycle_odds odds = internal_steps(atom.psi, time, steps_, spare);
             double draw = atom.random.uniform()[0] - odds.escape;
@@ -210,7 +213,7 @@ private:
         };
         std::vector<typename grid_type::axis_operator> moves;
         for (std::size_t k = 0; k <= steps_; ++k) {
-            moves.push_back(propagator(k < steps_ ? (static_cast<double>(k) + 0.5) * step_ : cycle()));
+            moves.push_back(propagator(move_length(k)));
         }
         axes_.push_back({a, moves, grid_.pack(a, to_eigenstates), axis.states.col(0), axis.energies, axis.potential});
         const auto x = grid_.spread(a, axis.points);
@@ -219,6 +222,39 @@ private:
         for (std::size_t b = 0; b < grid_.blocks(); ++b) {
             positions_[b][a] = x[b];
             absorbed_[b] += taken[b] * (as<Real>(1) - absorbed_[b]);
+        }
+    }
+
+    [[nodiscard]] double move_length(std::size_t move) const {
+        return move < steps_ ? (static_cast<double>(move) + 0.5) * step_ : cycle();
+    }
+
+    /// What the trap has beyond a sum over axes. A lattice has nothing, and keeps none.
+    void add_cross_terms() {
+        const auto height = [&](const vec3<double>& r) {
+            return setup().scalar_shifts(r).first - setup().scalar_shifts({}).first;
+        };
+        double largest = 0;
+        for (const vec3<Real>& block_points : positions_) {
+            std::array<scalar_of<Real>, lanes_of<Real>> each{};
+            for (std::size_t lane = 0; lane < each.size(); ++lane) {
+                const auto at = [&](std::size_t a) -> double { return to_lanes(block_points[a])[lane]; };
+                const double rest = height({at(0), at(1), at(2)}) - height({at(0), 0, 0}) - height({0, at(1), 0}) -
+                                    height({0, 0, at(2)});
+                each[lane] = static_cast<scalar_of<Real>>(rest);
+                largest = std::max(largest, std::abs(rest));
+            }
+            cross_terms_.push_back(from_lanes<Real>(each));
+        }
+        if (largest < 1e-9 * setup().trap().site().depth) {
+            cross_terms_.clear();
+        }
+    }
+
+    void apply_cross_terms(wave& psi, double time) const {
+        for (std::size_t b = 0; b < cross_terms_.size(); ++b) {
+            const amplitude<Real> turn = math::phasor(as<Real>(-time) * cross_terms_[b]);
+            psi[b].assign([&](amplitude<Real> x) { return turn * x; }, psi[b]);
         }
     }
 
@@ -328,13 +364,17 @@ private:
 
     void observe(const wave& psi, detailed_observation& seen, wave& spare) const {
         const auto density = [](const block& b) { return norm(b); };
+        double cross_share = 0; // the axes share the cross terms' energy evenly
+        for (std::size_t b = 0; b < cross_terms_.size(); ++b) {
+            cross_share += lane_sum(cross_terms_[b] * norm(psi[b])) / static_cast<double>(axes_.size());
+        }
         for (const moving_axis& m : axes_) {
             grid_.apply(m.to_eigenstates, psi, spare);
             seen.populations[m.axis] = grid_.marginal(m.axis, spare, density);
             const double energy = seen.populations[m.axis].dot(m.energies);
             seen.score = std::max(seen.score, energy / setup().trap().site().depth);
-            seen.axis_energy[m.axis] = energy;
-            seen.energy += energy;
+            seen.axis_energy[m.axis] = energy + cross_share;
+            seen.energy += energy + cross_share;
             seen.values[1 + m.axis] = energy - grid_.marginal(m.axis, psi, density).dot(m.potential);
         }
         seen.values[0] = seen.energy;
@@ -349,6 +389,7 @@ private:
     double tick_ = 0;
     std::vector<vec3<Real>> positions_;
     std::vector<Real> absorbed_; ///< the share that the absorber takes in one step
+    std::vector<Real> cross_terms_;
     std::vector<moving_axis> axes_;
 };
 

@@ -102,7 +102,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
     auto block_ticks = static_cast<double>(whole_periods(start.ticks, scales, start.phases));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by luck.
-    double next_look = std::max((shares_context<Process> ? 4 : 6) * start.ticks, 2 * block_ticks);
+    double next_look = std::max((shares_context<Process> ? 3 : 6) * start.ticks, 2 * block_ticks);
     control.expect("sampling",
                    1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
 

@@ -92,17 +92,21 @@ model_run run_model(const Simulator& simulator, const Splitter& method, const ru
 /// Quantum motion. `apparatus` is the apparatus's own record.
 template <number Real, class Splitter>
 model_run run_grids(grid_process<Real> first, const grid_request& request, const atomic_scales& scales,
-                    const record& apparatus, const Splitter& method, const run_options& options, bool with_hops) {
-    if (const grid_sizes sizes = request.first_sizes(first.site(), with_hops); sizes != first.sizes()) {
+                    const record& apparatus, const Splitter& method, const run_options& options) {
+    if (const grid_sizes sizes = request.first_sizes(first.site()); sizes != first.sizes()) {
         first = grid_process<Real>(first.site(), first.plan(), sizes);
     }
-    run_control control(options, first.scales(), with_hops);
+    run_control control(options, first.scales(), request.with_hops);
     const auto [process, found] = sample_on_grids(first, request, method, control);
     lifetime_result result = result_of(found, control, scales, static_cast<int>(process.site().moving.size()));
     result.record = apparatus;
     result.record.describe(process);
     if (!found.extras.empty()) { // a user's splitter may keep none
         add_grid_findings(process, found, scales.energy / units::uK, result);
+    } else if (request.with_hops && process.site().moving.size() > 1) {
+        result.record.warnings.emplace_back(
+            "Each walker sees the hops along one axis only. Unless this splitter counts "
+            "process_scales::strata, its lifetime is too long by that factor.");
     }
     result.record.describe(method);
     return {result, found.warnings};
@@ -113,8 +117,8 @@ template <class Simulator, class Splitter>
 model_run run_model(const Simulator& simulator, const Splitter& method, const run_options& options, bool with_hops) {
     record apparatus;
     apparatus.describe(simulator.setup());
-    return run_grids<typename Simulator::real>(simulator, simulator.request(), simulator.setup().scales(), apparatus,
-                                               method, options, with_hops);
+    return run_grids<typename Simulator::real>(simulator, simulator.request(with_hops), simulator.setup().scales(),
+                                               apparatus, method, options);
 }
 
 template <class Simulator, class Splitter>

@@ -11,7 +11,8 @@ namespace molasses::detail {
 namespace edge_limit {
 inline constexpr double followed = 3e-4;
 inline constexpr double side = 0.04;
-inline constexpr double escaping = 0.12; ///< on a side, among the walkers that escape
+inline constexpr double side_without_hops = 0.1; ///< the energy feels the sides less than a hop does
+inline constexpr double escaping = 0.12;         ///< on a side, among the walkers that escape
 } // namespace edge_limit
 
 inline std::size_t rounded_up(double count, std::size_t multiple) {
@@ -24,8 +25,9 @@ struct grid_request {
 
     std::optional<int> states;
     std::optional<int> side_states;
+    bool with_hops = true;
 
-    [[nodiscard]] grid_sizes first_sizes(const site_model& site, bool with_hops) const {
+    [[nodiscard]] grid_sizes first_sizes(const site_model& site) const {
         require_between("quantum_motion.states", states.value_or(4), 4, most_states);
         require_between("quantum_motion.side_states", side_states.value_or(2), 2, most_states);
         grid_sizes sizes;
@@ -66,11 +68,14 @@ struct grid_request {
     }
 
     /// The edge's population over its limit. The escaping walkers are few, so theirs must exceed it beyond its error.
-    static double side_excess(const sample& found, std::size_t axis) {
+    [[nodiscard]] double side_excess(const sample& found, std::size_t axis) const {
+        const double edge = found.extras[grid_observable::side_edge + axis].value;
+        if (!with_hops) {
+            return edge / edge_limit::side_without_hops;
+        }
         const estimate escaping =
             found.extras_at_exit.empty() ? estimate{} : found.extras_at_exit[grid_observable::tail_edge + axis];
-        return std::max(found.extras[grid_observable::side_edge + axis].value / edge_limit::side,
-                        (escaping.value - escaping.error) / edge_limit::escaping);
+        return std::max(edge / edge_limit::side, (escaping.value - escaping.error) / edge_limit::escaping);
     }
     static double followed_excess(const sample& found, std::size_t axis) {
         return found.extras[grid_observable::followed_edge + axis].value / edge_limit::followed;
@@ -103,7 +108,7 @@ template <number Real> double least_hop_rate(const grid_process<Real>& process) 
 }
 
 /// Warns of what the last grid leaves out.
-template <number Real> void review_grid(const grid_process<Real>& process, bool with_hops, sample& found) {
+template <number Real> void review_grid(const grid_process<Real>& process, const grid_request& request, sample& found) {
     const site_model& site = process.site();
     for (const std::size_t a : site.moving) {
         if (!found.extras.empty() && !process.sizes().open[a] && grid_request::followed_excess(found, a) > 1) {
@@ -111,12 +116,12 @@ template <number Real> void review_grid(const grid_process<Real>& process, bool 
                                           " reaches the grid's edge, so the energy is too low: take more states."));
         }
         if (!found.extras.empty() && process.sizes().side[a] < grid_request::most_side(site, a) &&
-            grid_request::side_excess(found, a) > 1) {
+            request.side_excess(found, a) > 1) {
             found.warnings.push_back(text("The ", process.sizes().side[a], " side states along ", "xyz"[a],
                                           " are too few for its population, so the other axes' figures may be off."));
         }
     }
-    if (!with_hops) {
+    if (!request.with_hops) {
         return;
     }
     if (!site.is_separable()) {
@@ -172,7 +177,7 @@ grid_run<Real> sample_on_grids(grid_process<Real> first, const grid_request& req
         }
     }
     control.restart(last->process.scales(), {});
-    review_grid(last->process, control.wants_hop_rate(), last->found);
+    review_grid(last->process, request, last->found);
     last->found = conclude(std::move(last->found), last->process.scales(), control);
     return *last;
 }

@@ -38,11 +38,12 @@ template <class Unraveling> void both_coolings(const char* title, const Unraveli
 } // namespace
 
 int main() {
-    std::cout << "Rb87 in a lattice 408 uK deep. Offset cooling depends on its phases: this is one set.\n\n";
+    std::cout << "\nThe paper's Rb87 atom, in a lattice 408 uK deep. Offset cooling depends on its phases: this is one "
+                 "set.\n\n";
     row("", "temperature (uK)", "scattering rate (/s)", "log10 lifetime (s)");
     std::cout << "As published (mean and spread of 100 runs)\n";
     row("alternating 1D", "8.5 +- 0.3", "1.89e6", "6.5 +- 0.3");
     row("offset 3D", "10.3 +- 2.0", "(1.41 +- 0.11)e6", "6.6 +- 1.6");
     both_coolings("Mean force: the paper's model", mean_force{});
-    both_coolings("Wave packet: the default, with the shot noise of absorption. Plan on these.", default_unraveling{});
+    both_coolings("Wave packet: with the shot noise of absorption, which the paper leaves out", wave_packet{});
 }
