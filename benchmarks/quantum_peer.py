@@ -58,9 +58,7 @@ def qutip_speed(on_points: bool) -> tuple[float, float]:
     excited = qutip.Qobj(np.diag([0.0] * 5 + [1.0] * 7))
     bare = qutip.Qobj(to_basis @ np.diag(energies) @ to_basis.T).to("csr")
     rabi = np.sqrt(SATURATION)  # of each circular standing wave
-    coupling = on(raising(1), -rabi / 2 * np.sin(x + PHASE)) + on(
-        raising(-1), -rabi / 2 * np.cos(x + PHASE)
-    )
+    coupling = on(raising(1), -rabi / 2 * np.sin(x + PHASE)) + on(raising(-1), -rabi / 2 * np.cos(x + PHASE))
     gap = (EXCITED_DEPTH - DEPTH) * np.sin(LATTICE_K * x) ** 2 - DETUNING
     hamiltonian = qutip.tensor(qutip.qeye(12), bare) + on(excited, gap) + coupling + coupling.dag()
     # Three directions match the second moment of each dipole pattern.
@@ -82,7 +80,9 @@ def main() -> None:
     ours = json.loads(subprocess.run([parser.parse_args().program], check=True, capture_output=True).stdout)
     peer, rate = max(qutip_speed(on_points) for on_points in (False, True))
     print(f"One axis: {ours['one_axis']:.3g} / Gamma per second, against QuTiP {qutip.__version__}'s {peer:.3g}")
-    print(f"  {ours['one_axis'] / peer:,.0f} times as fast; scattering rates {ours['one_axis_rate']:.4f} and {rate:.4f}")
+    print(
+        f"  {ours['one_axis'] / peer:,.0f} times as fast; scattering rates {ours['one_axis_rate']:.4f} and {rate:.4f}"
+    )
     print(f"16 x 16 x 16: {ours['cube']:.3g}, against quantum_trajectories' {ours['cube_trajectories']:.3g}")
     print(f"  {ours['cube'] / ours['cube_trajectories']:.0f} times as fast")
     print(f"48 x 6 x 6: {ours['one_thread']:.3g}; two threads give {ours['two_threads'] / ours['one_thread']:.2f}")

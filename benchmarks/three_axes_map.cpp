@@ -15,8 +15,8 @@ using namespace molasses::units;
 
 namespace {
 
-constexpr int case_count = 36;
-constexpr int first_near_case = 26;
+constexpr int case_count = 32;
+constexpr int first_near_case = 22;
 
 struct setting {
     std::string species;

@@ -19,7 +19,9 @@ class Models(ProgramTest):
         found = self.answer("check", EXAMPLES / "garching.toml")
         self.assertEqual((found["scenario"]["method"]["motion"], found["motion"]), ("auto", "quantum"))
         self.assertTrue(100 < found["expected_cpu_seconds"] < 3e4)
-        self.assertRegex(self.call("check", EXAMPLES / "garching.toml").stdout, r"model +quantum motion: .*\na run takes")
+        self.assertRegex(
+            self.call("check", EXAMPLES / "garching.toml").stdout, r"model +quantum motion: .*\na run takes"
+        )
 
     def test_a_tweezer_is_warned_of_and_a_free_atom_is_not(self):
         tweezer = self.answer("check", EXAMPLES / "tweezer.toml", *settings("atom.species=Rb87"))
@@ -36,7 +38,9 @@ class Models(ProgramTest):
             ("method.solver=trajectories", "quantum"),
             ("method.seed=2", "auto"),
         ]:
-            self.assertEqual(self.answer("check", self.unnamed, *settings(change))["scenario"]["method"]["motion"], motion)
+            self.assertEqual(
+                self.answer("check", self.unnamed, *settings(change))["scenario"]["method"]["motion"], motion
+            )
         self.refuses(["check", self.unnamed, *settings("method.motion=auto", "method.step=0.5 /Gamma")], "method.step")
 
     def test_every_model_gives_each_axis(self):
@@ -71,7 +75,9 @@ class Models(ProgramTest):
         self.call("sweep", self.unnamed, *grid)
         self.assertEqual(rows(self.folder / "out"), whole)
         self.call("sweep", self.unnamed, *grid[:-1], self.folder / "new")
-        self.assertEqual([row["motion"] for row in whole + rows(self.folder / "new")], 2 * ["wave-packet"] + 2 * ["quantum"])
+        self.assertEqual(
+            [row["motion"] for row in whole + rows(self.folder / "new")], 2 * ["wave-packet"] + 2 * ["quantum"]
+        )
 
     def test_every_level_structure_runs_on_three_axes(self):
         repumper = ["atom.levels=hyperfine", "repumper.detuning=-4 Gamma", "repumper.saturation=1"]

@@ -36,6 +36,10 @@ std::vector<figure> settle_motion(scenario& given, const model_choice& choice) {
             given.warnings.push_back(choice.warning);
         }
     }
+    if (motion == motion_model::quantum_trajectories && std::holds_alternative<hmcme>(given.method.splitter)) {
+        given.warnings.emplace_back("With quantum motion in light that changes, HMCME is about ten times slower than "
+                                    "the weighted ensemble.");
+    }
     const std::string name = given.method.is_quantum()             ? "quantum"
                              : motion == motion_model::wave_packet ? "wave-packet"
                                                                    : "mean-force";

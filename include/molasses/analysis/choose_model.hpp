@@ -1,8 +1,9 @@
 #pragma once
 
 // Picks the cheapest model of motion that is known to be right for an apparatus. docs/accuracy.md has the rule, and
-// the error map that it follows from.
+// the error maps that it follows from.
 
+#include <molasses/analysis/detail/forecast.hpp>
 #include <molasses/analysis/site_lifetime.hpp>
 #include <molasses/quantum/quantum_motion.hpp>
 #include <molasses/simulator.hpp>
@@ -13,85 +14,55 @@ struct model_choice {
     bool quantum = false;  ///< `quantum_motion`, and else `wave_packet`
     std::string reason{};  ///< one line: which, and why
     std::string warning{}; ///< empty, unless no model is known to be right
-    /// Guesses at a run's cost on a core of today, good to a factor of about three. The second is 0 for a free atom.
+    /// Guesses at a run's cost on a core of today, good to a factor of about three. The second is 0 without a well.
     double packet_cpu_seconds = 0;
     double quantum_cpu_seconds = 0;
-
-    /// Puts the choice into a result.
-    void note_in(equilibrium_result& result) const {
-        result.model = reason;
-        result.record.add("model", reason);
-        if (!warning.empty()) {
-            result.record.warnings.insert(result.record.warnings.begin(), warning);
-        }
-    }
 };
 
 namespace detail {
 
-/// The time for which a run follows its walkers, all together. An atom forgets its energy in about fifty photons.
-inline double walker_time(double walkers, double scattering_rate, double period, const run_options& options,
-                          bool with_hops) {
-    const double relaxation = 50 / std::max(scattering_rate, 1e-9);
-    const double sampling =
-        std::max(std::pow(0.02 / options.energy_precision, 2), with_hops ? std::pow(0.2 / options.precision, 2) : 0);
-    return walkers * (with_hops ? 1 : 0.3) *
-           (5 * relaxation + std::max(4 * relaxation * std::max(sampling, 1.0), period));
+/// Whether the cooling light is linearly polarized all around the centre, as in one sigma+sigma- pair.
+inline bool is_linear_everywhere(const hamiltonian_terms& terms) {
+    for (int n = 0; n < 24; ++n) {
+        const double x = 0.1 * n - 1;
+        const auto rabi = terms.drives[0].rabi({x, -0.7 * x, 0.4 * x}, terms.period * std::numbers::phi * n);
+        if (std::sqrt(norm(rabi[0] * rabi[0] + rabi[1] * rabi[1] + rabi[2] * rabi[2])) < 0.99 * population(rabi)) {
+            return false;
+        }
+    }
+    return true;
 }
 
-/// What a run of quantum motion would take, on the grid that an atom at a usual temperature needs.
-struct quantum_forecast {
-    double levels = 0; ///< the most that an axis binds
-    double work = 0;   ///< in steps of one classical walker
-
-    quantum_forecast(const site_model& site, const run_options& options, bool with_hops) {
-        // Polarization gradients leave about 60 recoil energies, and no lattice holds an atom above a 20th of its
-        // depth.
-        const double thermal = std::min(30 / site.mass, site.shape.depth / 20);
-        grid_sizes sizes;
-        for (const std::size_t a : site.moving) {
-            const double quanta = thermal / std::max(site.frequency[a], 1e-12);
-            levels = std::max(levels, site.bound_states(a));
-            sizes.side[a] = rounded_up(std::clamp(5 * quanta, 6.0, 1e6), 2);
-            sizes.followed[a] =
-                rounded_up(std::min(open_states(site, a), with_hops ? 1e6 : 32 + 12 * quanta), point_multiple);
-        }
-        const motion_plan plan(site, {}, false);
-        const double walkers = 4 * static_cast<double>(std::max<std::size_t>(site.moving.size(), 2)) * 80;
-        work = walker_time(walkers, plan.scattering_rate, site.terms.period / 2, options, with_hops) / plan.tick *
-               grid_cost(site, plan, sizes, sizeof(float)).tick;
-    }
-};
-
-/// `rate` is a guess at the scattering rate, and `packet_is_checked` says if the packet's own range holds.
-inline model_choice choose_in_site(const site_model& site, double detuning, double rate, bool packet_is_checked,
+/// `rate` is a guess at the scattering rate. `in_packet_range` says that the packet has no warning of its own.
+inline model_choice choose_in_site(const site_model& site, double detuning, double rate, bool in_packet_range,
                                    const run_options& options, bool with_hops) {
-    model_choice choice;
-    const auto brief = [](double x) { return text(std::setprecision(x < 100 ? 2 : 4), x < 100 ? x : std::round(x)); };
-    // The area of phase space over which an atom's sublevels part between two photons, in hbar.
-    const double parting = detuning * detuning / (2 * site.mass * std::max(rate, 1e-12));
     const auto holds = [&](std::size_t a) { return site.frequency[a] > 0 && site.bound_states(a) >= 2.5; };
-    if (!std::all_of(site.moving.begin(), site.moving.end(), holds) || !(rate > 0)) {
-        choice.reason = rate > 0 ? "wave packet: the well binds under three levels, too few for a grid"
-                                 : "wave packet: no light reaches the atom";
-        choice.warning = rate > 0 ? "No model is known to be right in so shallow a well." : "";
-        return choice;
+    if (!std::all_of(site.moving.begin(), site.moving.end(), holds)) {
+        return {.reason = "wave packet: the well binds under three levels, too few for a grid",
+                .warning = "No model is known to be right in so shallow a well."};
     }
-    // The choice must not depend on the precision or the machine, so it goes by a run with the usual options.
-    const quantum_forecast usual(site, {.precision = 0.2}, with_hops);
+    if (!(rate > 0)) {
+        return {.reason = "wave packet: no cooling light reaches the atom"};
+    }
+    const quantum_forecast forecast(site, with_hops);
+    model_choice choice{.quantum_cpu_seconds = forecast.work(options) / grid_work_per_second};
+    const std::string well = text("a well of ", std::round(forecast.levels), " levels on an axis");
+
+    // The area of phase space over which an atom's sublevels part between two photons, in hbar.
+    const double parting = detuning * detuning / (2 * site.mass * rate);
+    // The choice must not depend on the precision or the machine, so it goes by a run with fixed options.
     constexpr double most_work = 2e11; // about four hours of one core
-    choice.quantum_cpu_seconds = quantum_forecast(site, options, with_hops).work / (1e6 * lanes_of<simd>);
-    if (packet_is_checked && parting < 0.3 && false) {
-        choice.reason = "wave packet: sublevels stay together between photons";
-    } else if (usual.work < most_work && usual.levels < 500 && (site.is_separable() || !with_hops)) {
+    const bool in_reach = forecast.work({.precision = 0.2}) < most_work && forecast.levels < 500;
+    if (site.moving.size() > 1 && in_packet_range && parting < 0.3 && is_linear_everywhere(site.terms)) {
+        choice.reason = "wave packet: one sigma+sigma- pair at a time, near the line, is where it was found right";
+    } else if (in_reach && (site.is_separable() || !with_hops)) {
         choice.quantum = true;
-        choice.reason = text("quantum motion: the wave packet is not known to be right here, and the well's ",
-                             brief(usual.levels), " levels on an axis fit a grid");
+        choice.reason = "quantum motion: the wave packet is less accurate here, and " + well + " fits a grid";
     } else {
-        choice.reason = text("wave packet: quantum motion is out of reach in this well of ", brief(usual.levels),
-                             " levels on an axis");
-        choice.warning =
-            text("No model is known to be right here. The wave packet is usually too hot, and its lifetime too short.");
+        choice.reason = in_reach ? "wave packet: the trap's axes mix, so quantum motion would miss ways out"
+                                 : "wave packet: quantum motion would take many hours in " + well + ", in this light";
+        choice.warning = "No model is known to be right here. In lattices the wave packet was up to three times too "
+                         "hot, and its lifetime decades too short.";
     }
     return choice;
 }
@@ -114,10 +85,8 @@ template <class Levels, class Trap, class Light>
         choice = detail::choose_in_site(detail::site_model(setup), detuning, rate,
                                         detail::packet_warnings(setup).empty(), options, with_lifetime);
     }
-    const double steps =
-        detail::walker_time(1000, rate, 2 * setup.light().summary().period, options, with_lifetime && well_model<Trap>);
-    choice.packet_cpu_seconds =
-        steps * std::pow(Levels::ground_states / 5.0, repumped_levels<Levels> ? 4 : 1) / (4e5 * lanes_of<simd>);
+    choice.packet_cpu_seconds = detail::packet_seconds<Levels>(rate, setup.light().summary().period, options,
+                                                               with_lifetime && well_model<Trap>);
     return choice;
 }
 
@@ -136,7 +105,11 @@ auto run_chosen(const Levels& atom, const Trap& trap, const Light& light, const 
         }
         return run(make_simulator(atom, trap, light, given, wave_packet{}));
     }();
-    choice.note_in(result);
+    result.model = choice.reason;
+    result.record.add("model", choice.reason);
+    if (!choice.warning.empty()) {
+        result.record.warnings.insert(result.record.warnings.begin(), choice.warning);
+    }
     return result;
 }
 

@@ -101,7 +101,8 @@ template <number Real> struct grid_run {
     sample found{};
 };
 
-/// The hop rate below which rounding decides. It puts noise into the highest states in every step.
+/// The hop rate below which rounding decides. Its noise was measured to send up to epsilon^2 of a wave into the
+/// absorber in each step.
 template <number Real> double least_hop_rate(const grid_process<Real>& process) {
     const double rounding = std::numeric_limits<scalar_of<Real>>::epsilon();
     return 10 * static_cast<double>(process.site().moving.size()) * rounding * rounding / process.step_length();
