@@ -42,7 +42,7 @@ beam_list pairs(std::size_t count, double detuning, double s, double offset = 0)
 void agree(const lifetime_result& found, const lifetime_result& exact) {
     INFO("found\n", found, "exact\n", exact);
     const auto near = [](estimate a, estimate b, double own) {
-        return std::abs(a.value - b.value) < 4 * std::hypot(a.error, b.error) + own;
+        return std::abs(a.value - b.value) <= 4 * std::hypot(a.error, b.error) + own;
     };
     CHECK(found.run.converged);
     CHECK(near(found.energy_uK, exact.energy_uK, 0.03 * exact.energy_uK.value));

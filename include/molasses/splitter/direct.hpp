@@ -29,7 +29,7 @@ struct direct {
         // With no hop in a twentieth of the default work, the rest would not find enough.
         const bool limited = control.options().work_limit || control.options().time_limit || control.options().rounds;
         return detail::measure(
-            walk, control, start, size,
+            walk, control, start, start.ticks, size,
             [&](std::size_t r, detail::tally& sum) { return crowds[r].tick_into(sum, start.cell); },
             [&](const sample&) { return !limited && control.work() > control.work_limit() / 20; });
     }

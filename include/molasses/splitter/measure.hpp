@@ -92,17 +92,18 @@ inline std::size_t whole_periods(double ticks, const process_scales& scales, std
 }
 
 /// Runs `tick(replica, tally)` until the errors are as wanted. `hopeless(sample)` is asked while no hop has been seen.
+/// `relaxation` is in ticks.
 template <process Process, class Tick, class Hopeless>
-sample measure(const Process& walk, run_control& control, const settled_state<Process>& start, std::size_t walkers_each,
-               Tick&& tick, Hopeless&& hopeless) {
+sample measure(const Process& walk, run_control& control, const settled_state<Process>& start, double relaxation,
+               std::size_t walkers_each, Tick&& tick, Hopeless&& hopeless) {
     constexpr std::size_t most_blocks = 64;
     const process_scales scales = walk.scales();
     const std::size_t replicas = start.crowds.size();
     block_series series(replicas, scales, start.cell);
-    auto block_ticks = static_cast<double>(whole_periods(start.ticks, scales, start.phases));
+    auto block_ticks = static_cast<double>(whole_periods(relaxation, scales, start.phases));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by luck.
-    double next_look = std::max((shares_context<Process> ? 3 : 6) * start.ticks, 2 * block_ticks);
+    double next_look = std::max((shares_context<Process> ? 3 : 6) * relaxation, 2 * block_ticks);
     control.expect("sampling",
                    1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
 

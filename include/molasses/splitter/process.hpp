@@ -43,7 +43,9 @@ struct process_scales {
     double cost = 1;    ///< the steps in a tick, by which a run's work is limited
     /// The kinds of walker. Each kind sees only its own way out, so the hop rate is the sum of theirs.
     std::size_t strata = 1;
-    double work_limit = 4e9;  ///< of a run that is given no limit
+    double work_limit = 4e9; ///< of a run that is given no limit
+    /// The tail of the score forgets no faster than this, however fast the bulk does.
+    double least_relaxation = 0;
     double walker_bytes = 0;  ///< the memory of one, if that is worth counting
     double context_bytes = 0; ///< the same for one replica's context
 };

@@ -44,7 +44,7 @@ template <process Process> struct settled_state {
     double cell = 0;        ///< for histograms
     double score = 0;       ///< its mean
     double spread = 0;      ///< and its standard deviation
-    double ticks = 1;       ///< the relaxation time, in ticks
+    double ticks = 1;       ///< the relaxation time in ticks, or the tail's if that is longer
     std::size_t phases = 1; ///< the evenly spaced phases of the driving at which each stratum's crowds started
 
     [[nodiscard]] bool ready() const { return found.relaxation_time > 0; }
@@ -138,6 +138,7 @@ settled_state<Process> settle(const Process& walk, run_control& control, std::si
         if (steady && variance_of_means < (shares_context<Process> ? 0.57 : 0.35) * variance) {
             state.ticks = std::max(1.0, length * correlation_share(variance_of_means / variance));
             state.found.relaxation_time = state.ticks * scales.tick;
+            state.ticks = std::max(state.ticks, scales.least_relaxation / scales.tick);
             state.cell = state.cell > 0 ? state.cell : std::abs(state.found.energy.value) / 8;
             return state;
         }

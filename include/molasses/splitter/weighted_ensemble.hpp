@@ -12,13 +12,13 @@ namespace detail {
 inline constexpr std::size_t usual_bins = 24;
 
 template <process Process> class ensemble_run {
-    /// Walkers that share a context are waves. Each costs a thousand classical ones, but its `loss` already sums over
-    /// many ways out. So they get fewer bins, fewer walkers in each, and a shorter burn-in.
+    /// Walkers that share a context are waves, whose `loss` already sums over many ways out. They get fewer bins,
+    /// and a burn-in that ends when their flux is steady.
     static constexpr bool costly = shares_context<Process>;
 
 public:
     ensemble_run(const Process& walk, run_control& control, const settled_state<Process>& start, std::size_t per_bin)
-        : walk_(&walk), control_(&control), start_(&start), per_bin_(costly ? (2 * per_bin + 2) / 3 : per_bin),
+        : walk_(&walk), control_(&control), start_(&start), per_bin_(walkers_in_bin(per_bin, walk.scales())),
           bins_(costly ? score_bins(start.score, start.spread, 1.5, 0.05) : score_bins(start.score, start.spread)) {
         for (const auto& settled : start.crowds) {
             crowds_.emplace_back(settled, control.stream().child(1).child(crowds_.size()));
@@ -31,6 +31,7 @@ public:
         const auto epoch = static_cast<std::size_t>(std::ceil(start_->ticks / 2));
         double elapsed = 0;
         double end = 0;
+        std::vector<double> fluxes;
         control_->expect("climbing", 0);
         while (end == 0 || elapsed < end) {
             std::vector<tally> sums(crowds_.size());
@@ -50,8 +51,13 @@ public:
             if (end == 0 && (all.escapes > 0 || top < score_bins::least_weight || elapsed > 50 * start_->ticks)) {
                 end = std::max(2 * elapsed, (costly ? 3 : 5) * start_->ticks);
             }
+            fluxes.push_back(all.hops / all.ticks);
+            if (costly && end > 0 && elapsed >= end && elapsed < 50 * start_->ticks && still_rises(fluxes)) {
+                end = 1.5 * elapsed;
+            }
             bins_.respace(weights, all.hops / all.ticks);
         }
+        relaxation_ = costly ? std::max(start_->ticks, elapsed / 3.5) : start_->ticks;
         size_ = whole_batches<Process>(per_bin_ * bins_.size());
         for (auto& replica : crowds_) {
             replica.guided = true;
@@ -61,7 +67,7 @@ public:
 
     sample measure() {
         sample found = detail::measure(
-            *walk_, *control_, *start_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
+            *walk_, *control_, *start_, relaxation_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
             [&](const sample& so_far) {
                 const estimate energy = so_far.values[observable::energy];
                 return tail_bound() < 1e3 * score_bins::least_weight &&
@@ -76,6 +82,18 @@ public:
     }
 
 private:
+    /// A small ensemble's flux has a long tail, so waves on one axis get more walkers. Others cost too much for that.
+    static std::size_t walkers_in_bin(std::size_t usual, const process_scales& scales) {
+        return !costly ? usual : scales.strata == 1 ? 2 * usual : (2 * usual + 2) / 3;
+    }
+
+    /// Whether the last third has over twice the flux of the third before it.
+    static bool still_rises(const std::vector<double>& fluxes) {
+        const auto third = static_cast<std::ptrdiff_t>(fluxes.size() / 3);
+        const auto late = fluxes.end() - third;
+        return std::accumulate(late, fluxes.end(), 0.0) > 2 * std::accumulate(late - third, late, 0.0);
+    }
+
     std::size_t tick(std::size_t r, tally& sum) { return crowds_[r].tick_into(sum, start_->cell, bins_, size_); }
 
     /// Each bin's mean weight since the last call.
@@ -115,6 +133,7 @@ private:
     score_bins bins_;
     std::vector<weighted_crowd<Process>> crowds_;
     std::size_t size_ = 0;
+    double relaxation_ = 1;   ///< of the flux, in ticks
     std::size_t reached_ = 0; ///< the highest bin that held any weight
 };
 

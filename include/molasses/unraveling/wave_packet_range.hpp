@@ -68,6 +68,10 @@ template <class Apparatus> std::vector<std::string> packet_warnings(const Appara
     }
     std::string warning = "The wave packet's error is not known here: " + outside.front();
     std::for_each(outside.begin() + 1, outside.end(), [&](const std::string& note) { warning += "; " + note; });
+    if (Apparatus::has_site && setup.moving_axes() > 1 && light_survey(setup.light()).crossed) {
+        warning +=
+            ". In lattices with all beams on it was up to three times too hot, and its lifetime decades too short";
+    }
     return {warning + "."};
 }
 

@@ -85,6 +85,7 @@ public:
                 .cost = cost_.tick,
                 .strata = moving.size(),
                 .work_limit = 1e11,
+                .least_relaxation = 50 / std::max(plan().scattering_rate, 1e-9), // photons that cool from the lip
                 .walker_bytes = cost_.walker_bytes,
                 .context_bytes = cost_.context_bytes};
     }
