@@ -49,7 +49,7 @@ class Models(ProgramTest):
                 found = self.answer("run", self.unnamed, *settings(f"method.motion={motion}"))
                 self.assertEqual(found["axis_lifetime_is_lower_bound"], [True, True, False])
                 self.assert_near(found["axis_log10_lifetime_s"][2]["value"], found["log10_lifetime_s"]["value"], 1e-9)
-                self.assertEqual([one["value"] > 0 for one in found["axis_mean_quanta"]], [False, False, True])
+                self.assertEqual([one["error"] > 0 for one in found["axis_mean_quanta"]], [False, False, True])
 
     def test_a_result_of_auto_runs_again(self):
         first = self.answer("run", self.unnamed)
@@ -57,14 +57,16 @@ class Models(ProgramTest):
         self.assertEqual(self.answer("run", self.write(json.dumps(first), "result.json"), "--threads", "1"), first)
 
     def test_sites_and_images_with_both_quantum_solvers(self):
-        scenario = self.write(UNNAMED + "[sites]\nrandom = 2\n[imaging]\nnumerical_aperture = 0.8\n")
+        scenario = self.write(
+            UNNAMED + "[sites]\nrandom = 2\n[imaging]\nnumerical_aperture = 0.8\nefficiency = 0.5\nexposure = '10 us'\n"
+        )
         sampled, exact = (
             self.answer("run", scenario, *settings(f"method.solver={solver}", "trap.depth=60 uK"))
             for solver in ("trajectories", "steady-state")
         )
         for ours, theirs in zip(sampled["site_log10_lifetimes_s"], exact["site_log10_lifetimes_s"], strict=True):
             self.assertLess(abs(ours["value"] - theirs["value"]), 4 * ours["error"] + 0.1)
-        self.assert_near(sampled["signal_counts"]["value"], exact["signal_counts"]["value"], 0.5)
+        self.assert_near(sampled["signal_counts"]["value"], exact["signal_counts"]["value"], 0.03)
 
     def test_a_sweep_goes_on_with_the_model_that_it_records(self):
         grid = ["--vary", "trap.depth=100,150 uK", "--out", self.folder / "out"]

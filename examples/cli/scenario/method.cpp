@@ -39,7 +39,9 @@ std::string usual_motion(const entry& table) {
     if (table.has("solver") || table.has("states")) {
         return "quantum";
     }
-    return table.has("integrator") || table.has("step") ? "wave-packet" : "auto";
+    // Stored scenarios that count their walkers in a run without a lifetime could only mean a classical model.
+    const bool counts_walkers = table.has("walkers") && table.has("lifetime") && !table["lifetime"].truth();
+    return table.has("integrator") || table.has("step") || counts_walkers ? "wave-packet" : "auto";
 }
 
 motion_model read_motion(const entry& table, bool steady, const scenario& given) {
