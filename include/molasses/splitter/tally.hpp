@@ -106,7 +106,8 @@ sample jackknife(std::size_t groups, const process_scales& scales, double cell, 
             [&](const tally& t) { return (count(t) > 0 ? of(t) : of(all) - 1) - std::log10(scales.tick / strata); });
     };
 
-    sample found{.hop_rate_is_bound = !(all.escapes > 0 && all.hops > 0), .energy = mean_of(0), .activity = mean_of(1)};
+    sample found{
+        .hop_rate_is_bound = !(std::min(all.escapes, all.hops) > 0), .energy = mean_of(0), .activity = mean_of(1)};
     for (std::size_t n = 0; n < found.values.size(); ++n) {
         found.values[n] = mean_of(2 + n);
     }

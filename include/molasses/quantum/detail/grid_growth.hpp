@@ -144,9 +144,9 @@ template <number Real> void review_grid(const grid_process<Real>& process, const
 
 /// Runs a splitter on ever larger grids, under one set of limits.
 template <number Real, class Splitter>
-grid_run<Real> sample_on_grids(grid_process<Real> first, const grid_request& request, const Splitter& method,
+grid_run<Real> sample_on_grids(const grid_process<Real>& first, const grid_request& request, const Splitter& method,
                                run_control& control) {
-    const site_model site = first.site();
+    const site_model& site = first.site();
     std::optional<grid_run<Real>> last;
     bool can_grow = true;
     for (grid_sizes sizes = first.sizes();;) {
