@@ -27,13 +27,17 @@ def detuned(megahertz: float, saturation: float) -> list[str]:
     ]
 
 
+# The changes are run on x and y alone, which is ten times as fast.
+PLANE = ["method.axes=xy"]
+WHOLE = "as assumed, on three axes"
 CHANGES = {
-    "as assumed": [],
+    WHOLE: [],
+    "as assumed, on x and y": [],
     "field of 50 mG along each axis": ["field.magnetic=[50 mG, 50 mG, 50 mG]"],
+    "field of 200 mG along each axis": ["field.magnetic=[200 mG, 200 mG, 200 mG]"],
     "detuning -20 MHz": detuned(-20, 1.1),
     "detuning -70 MHz": detuned(-70, 3.1),
     "repumper at -10 MHz": ["repumper.detuning=-10 MHz"],
-    "repumper at +10 MHz": ["repumper.detuning=10 MHz"],
     "repumper at s = 0.5": ["repumper.saturation=0.5"],
     "beam along z at s = 0.7": ["cooling.saturation=2.3", "cooling.beams[2].saturation=0.7"],
     "dithers 10 times as fast": [
@@ -41,12 +45,13 @@ CHANGES = {
         "cooling.beams[1].dither.frequency=1 kHz",
         "cooling.beams[1].retro.dither.frequency=4 kHz",
     ],
+    "no dithers": [f"cooling.beams[{key}.dither=" for key in ("0].retro", "1]", "1].retro")],
     "lattice beams in the plane polarized along z": ["trap.x.polarization=z"],
 }
 
 
 def run(program: str, name: str, limit: str) -> dict[str, str]:
-    changes = [*CHANGES[name], f"method.time_limit={limit}"]
+    changes = [*CHANGES[name], *([] if name == WHOLE else PLANE), f"method.time_limit={limit}"]
     command = [program, "run", str(SCENARIO), "--json", *(word for change in changes for word in ("--set", change))]
     found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     row = {"change": name, **{key: str(found[key]).lower() for key in ("converged", "lifetime_is_lower_bound")}}
