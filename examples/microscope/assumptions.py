@@ -34,6 +34,7 @@ CHANGES = {
     WHOLE: [],
     "as assumed, on x and y": [],
     "field of 50 mG along each axis": ["field.magnetic=[50 mG, 50 mG, 50 mG]"],
+    "field of 100 mG along each axis": ["field.magnetic=[100 mG, 100 mG, 100 mG]"],
     "field of 200 mG along each axis": ["field.magnetic=[200 mG, 200 mG, 200 mG]"],
     "detuning -20 MHz": detuned(-20, 1.1),
     "detuning -70 MHz": detuned(-70, 3.1),
@@ -67,7 +68,7 @@ def draw(rows: list[dict[str, str]], picture: Path) -> None:
         values, errors = ([float(row[name]) for row in reversed(rows)] for name in (key, f"{key}_error"))
         axes.errorbar(values, [row["change"] for row in reversed(rows)], xerr=errors, fmt="o", label="molasses")
         axes.axvline(measured, color="gray", linestyle=":", label="measured")
-        axes.set(xlabel=label, xlim=(min(0.0, *values), None))
+        axes.set(xlabel=label)
         axes.spines[["top", "right"]].set_visible(False)
     figure.axes[1].legend(frameon=False, fontsize="small")
     figure.savefig(picture, dpi=110)
