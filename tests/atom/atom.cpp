@@ -2,6 +2,7 @@
 
 #include <molasses/atom/closed_transition.hpp>
 #include <molasses/atom/emission.hpp>
+#include <molasses/atom/hyperfine.hpp>
 
 using namespace molasses;
 using namespace molasses::units;
