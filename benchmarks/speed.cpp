@@ -83,7 +83,7 @@ template <class Run> void add_run(const char* name, Run run) {
 
 template <class Splitter> void add_splitter(const char* name, int threads) {
     add_run(name, [=] {
-        const auto simulator = make_simulator(paper::atom, paper::trap, paper::alternating);
+        const auto simulator = make_simulator(paper::atom, paper::trap, paper::alternating, wave_packet{});
         return site_lifetime(simulator, Splitter{}, {.precision = 1e-3, .work_limit = 2e7, .threads = threads}).run;
     });
 }
@@ -100,7 +100,10 @@ int main(int argc, char** argv) {
     add_ticks<simd>("step/mean_force_six_beams", paper::atom, paper::offset(), mean_force{});
     add_ticks<simd>("step/wave_packet_six_beams", paper::atom, paper::offset(), wave_packet{});
     const alternating_1d repumper{{}, mW_per_cm2, paper::alternating.flash};
-    add_ticks<simd>("step/hyperfine", hyperfine{species::rb87}, with_repumper{paper::alternating, repumper});
+    add_ticks<simd>("step/hyperfine", hyperfine{species::rb87}, with_repumper{paper::alternating, repumper},
+                    wave_packet{});
+    add_ticks<simd>("step/semiclassical", paper::atom, paper::alternating, semiclassical{});
+    add_ticks<simd>("step/semiclassical_excited", paper::atom, paper::alternating, semiclassical{.keep_excited = true});
     add_jumps<mean_force>("mean_force");
     add_jumps<wave_packet>("wave_packet");
 

@@ -48,8 +48,7 @@ void compare(std::size_t index) {
     const bool shallow = c.depth_uK < 200;
     const auto exact =
         quantum_steady_state(atom, trap, light, given, {.tolerance = 0.02, .max_states = shallow ? 140 : 100});
-    std::cerr << "exact " << double(std::clock()) / 1e6 << "\n" << exact; // DBG
-    const auto simulator = make_simulator(atom, trap, light, given);
+    const auto simulator = make_simulator(atom, trap, light, given, wave_packet{});
     const lifetime_result packet = shallow ? site_lifetime(simulator, {.precision = 0.05, .work_limit = 6e8})
                                            : lifetime_result{equilibrium(simulator, {.work_limit = 6e8})};
 

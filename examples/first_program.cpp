@@ -1,6 +1,4 @@
-// An Rb87 gas microscope: a lattice at 1064 nm, five molasses beams whose phases move, and a repumper in the same
-// beams. It is the apparatus of scenarios/five_beams.toml. An argument limits the lifetime's run to so many seconds.
-
+// An Rb87 gas microscope: a lattice, five molasses beams whose phases move, and a repumper in the same beams.
 #include <cstdlib>
 #include <iostream>
 #include <molasses/molasses.hpp>
@@ -8,7 +6,6 @@
 int main(int argc, char** argv) {
     using namespace molasses;
     using namespace molasses::units;
-    const duration limit = (argc > 1 ? std::strtod(argv[1], nullptr) : 1800) * seconds;
 
     const auto atom = hyperfine{species::rb87};
     const auto trap = lattice{.wavelength = 1064 * nm, .depth = 300 * uK};
@@ -24,6 +21,8 @@ int main(int argc, char** argv) {
     };
     const auto light = with_repumper{five_beams(-95 * MHz, 3.5 * mW_per_cm2), five_beams(0 * MHz, 0.2 * mW_per_cm2)};
 
-    std::cout << equilibrium(atom, trap, light, {.energy_precision = 0.05}) << std::endl;
-    std::cout << site_lifetime(atom, trap, light, {.precision = 0.3, .time_limit = limit, .progress = progress_bar{}});
+    // A first answer shows in the progress report. Quantum motion then refines it, until the time limit at most.
+    const duration limit = (argc > 1 ? std::strtod(argv[1], nullptr) : 1800) * seconds;
+    const run_options options{.precision = 0.3, .time_limit = limit, .progress = progress_bar{progress_log::lines}};
+    std::cout << site_lifetime(atom, trap, light, options);
 }

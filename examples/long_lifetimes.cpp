@@ -19,7 +19,8 @@ int main() {
                                    .flash = 36 * us,
                                    .polarization = polarization,
                                    .phases = {phase, phase, phase}};
-        return site_lifetime(make_simulator(atom, trap, light), weighted_ensemble{.replicas = 4, .walkers_per_bin = 4},
+        return site_lifetime(make_simulator(atom, trap, light, semiclassical{}),
+                             weighted_ensemble{.replicas = 4, .walkers_per_bin = 4},
                              {.seed = ++seed, .precision = 0.4, .energy_precision = 0.05, .progress = progress_bar{}});
     };
 

@@ -41,8 +41,9 @@ int main() {
     std::cout << "curve,depth_uK,log10_lifetime_s,error,energy_uK,rate_per_s,converged\n";
     for (const energy depth : evenly_spaced(200 * uK, 600 * uK, 5)) {
         const bottle trap{depth / scales.energy, 400 * nm / scales.length};
-        const auto found = site_lifetime(make_simulator(atom, trap, light), weighted_ensemble{.replicas = 4},
-                                         {.precision = 0.15, .energy_precision = 0.05});
+        const auto found =
+            site_lifetime(make_simulator(atom, trap, light, semiclassical{}), weighted_ensemble{.replicas = 4},
+                          {.precision = 0.15, .energy_precision = 0.05});
         std::cout << "bottle of 400 nm," << depth / uK << ',' << found.log10_lifetime_s.value << ','
                   << found.log10_lifetime_s.error << ',' << found.energy_uK.value << ','
                   << found.scattering_rate_per_s.value << ',' << found.run.converged << std::endl;

@@ -52,6 +52,15 @@ template <class T> bool is_known(const T& value) {
     }
 }
 
+/// What kind of bound a figure is, or else its range.
+std::string remark_on(const figure& one) {
+    if (!one.bound.empty()) {
+        return one.bound == "lower" ? ", a lower bound" : one.bound == "upper" ? ", an upper bound" : ", from a bound";
+    }
+    const auto* const value = std::get_if<molasses::estimate>(&one.value);
+    return value == nullptr ? "" : molasses::detail::range_text(*value);
+}
+
 } // namespace
 
 void note_interruption(report& found, bool interrupted) {
@@ -78,7 +87,7 @@ std::string as_table(const report& found, const node& scenario) {
         if (!one.label.empty() && std::visit([](const auto& value) { return is_known(value); }, one.value)) {
             table += one.label + std::string(width - one.label.size(), ' ') +
                      std::visit([](const auto& value) { return shown(value); }, one.value) +
-                     (one.unit.empty() ? "" : " " + one.unit) + '\n';
+                     (one.unit.empty() ? "" : " " + one.unit) + remark_on(one) + '\n';
         }
     }
     for (const std::string& warning : warnings) {
@@ -96,6 +105,7 @@ std::string as_json(const std::string& command, const report& found, const node&
     for (const figure& one : found.figures) {
         result[one.key] = to_json(one);
     }
+    result["bounds"] = bounds_of(found);
     result["warnings"] = found.record.warnings;
     result["scenario"] = resolved;
     json& parameters = result["parameters"] = json::array();

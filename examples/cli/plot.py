@@ -23,7 +23,9 @@ PANELS = {
     "survival": "survival",
     "photons": "photons",
 }
-FROM_LIFETIME = {"log10_lifetime_s", "log10_photons"}
+# For stored points that do not list their bounds.
+FROM_LIFETIME = {"log10_lifetime_s": "lower", "log10_photons": "lower", "imaging_error_rate": "upper"}
+BOUND_MARKERS = {"lower": "^", "upper": "v"}
 
 Point = dict[str, Any]
 
@@ -146,7 +148,8 @@ def read_sweep(folder: Path) -> Sweep:
             try:
                 point = json.loads(line)
                 figures = PANELS if point.get("settled", True) else {}
-                kept = {key: point[key] for key in (*figures, "lifetime_is_lower_bound", "converged") if key in point}
+                kept = {key: point[key] for key in (*figures, "converged") if key in point}
+                kept["bounds"] = point.get("bounds", FROM_LIFETIME if point.get("lifetime_is_lower_bound") else {})
                 kept["merit"] = (point["converged"], bool(figures), point["simulated_atom_seconds"])  # as the sweep's
                 place = place_of(line, point, axes) if "checksums" in manifest else point["point"]
                 points[place] = max(kept, points.get(place, kept), key=lambda one: one["merit"])
@@ -160,10 +163,17 @@ def part(point: Point, key: str, which: str) -> float:
     return math.nan if found is None else float(found)
 
 
+def bound_of(point: Point, key: str) -> str:
+    return str(point.get("bounds", {}).get(key, ""))
+
+
 def mark_doubts(panel: Any, key: str, marks: list[tuple[float, float, Point]]) -> None:
-    bounds = [(x, y) for x, y, point in marks if key in FROM_LIFETIME and point.get("lifetime_is_lower_bound")]
-    unsettled = [(x, y) for x, y, point in marks if point.get("converged") is False]
-    for places, marker in ((bounds, "^"), (unsettled, "x")):
+    groups = {
+        marker: [(x, y) for x, y, point in marks if bound_of(point, key) == kind]
+        for kind, marker in BOUND_MARKERS.items()
+    }
+    groups["x"] = [(x, y) for x, y, point in marks if point.get("converged") is False]
+    for marker, places in groups.items():
         if places:
             panel.plot(*zip(*places), marker, color="tab:red", fillstyle="none", markersize=9)
 
@@ -178,9 +188,13 @@ def draw_curves(panel: Any, sweep: Sweep, key: str) -> None:
         values = [part(point, key, "value") for point in points]
         errors = [part(point, key, "error") for point in points]
         label = ", ".join(axis.name(n) for axis, n in zip(others, fixed))
-        bounded = [key in FROM_LIFETIME and point.get("lifetime_is_lower_bound") for point in points]
-        known = [math.nan if is_bound else value for value, is_bound in zip(values, bounded)]  # no line through bounds
-        panel.errorbar(across.places, known, errors, fmt="o-" if across.numeric else "o", markersize=4, label=label)
+        # Bounds get no line, no error bar and no range.
+        known = [math.nan if bound_of(point, key) else value for value, point in zip(values, points)]
+        style = "o-" if across.numeric else "o"
+        line = panel.errorbar(across.places, known, errors, fmt=style, markersize=4, label=label)[0]
+        lows, highs = ([part(point, key, end) + 0 * y for y, point in zip(known, points)] for end in ("low", "high"))
+        tops = [y if math.isnan(high) else high for y, high in zip(known, highs)]
+        panel.vlines(across.places, lows, tops, color=line.get_color(), alpha=0.25, linewidth=6)
         mark_doubts(panel, key, list(zip(across.places, values, points)))
     across.dress(panel, "x")
     panel.set_ylabel(PANELS[key])
@@ -217,7 +231,9 @@ def draw(sweep: Sweep, picture: Path, curves: bool) -> None:
             panel.legend(fontsize="x-small")
     figure.suptitle(sweep.title)
     notes = {
-        "△ the lifetime is a lower bound": any(point.get("lifetime_is_lower_bound") for point in points),
+        "△ a lower bound": any(bound_of(point, key) == "lower" for point in points for key in keys),
+        "▽ an upper bound": any(bound_of(point, key) == "upper" for point in points for key in keys),
+        "pale bars: the range, with the model's error": not as_map and any("low" in p.get(keys[0], {}) for p in points),
         "× not converged": any(point.get("converged") is False for point in points),
     }
     figure.supxlabel("     ".join(note for note, shown in notes.items() if shown), color="tab:red", fontsize="small")

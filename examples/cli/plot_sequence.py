@@ -35,10 +35,13 @@ def draw_timing(panel: Any, times: list[float], found: Result) -> None:
 def draw_loss(panel: Any, times: list[float], found: Result) -> None:
     left = [one | {"value": 1 - one["value"]} for one in found["curve_survival"]]
     draw_curve(panel, times, left, "past the lip")
-    if found["settled"] and not found["loss_is_upper_bound"]:
-        panel.errorbar(
-            times[-1], found["loss"]["value"], found["loss"]["error"], fmt="o", label="or unbound at the end"
-        )
+    loss = found["loss"]
+    if found["settled"] and found["loss_is_upper_bound"]:
+        panel.plot(times[-1], loss["value"], "v", fillstyle="none", label="an upper bound")
+    elif found["settled"]:
+        panel.errorbar(times[-1], loss["value"], loss["error"], fmt="o", label="or unbound at the end")
+        if loss.get("high") is not None:
+            panel.vlines(times[-1], loss["low"], loss["high"], "C1", alpha=0.25, linewidth=6, label="its range")
     panel.set_ylabel("share that has left")
     panel.legend(fontsize="small", frameon=False)
 

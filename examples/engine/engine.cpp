@@ -60,6 +60,7 @@ run_options options_of(const scenario& given, const run_controls& controls) {
     options.progress = controls.progress;
     options.stop = controls.stop;
     options.checkpoint = controls.checkpoint;
+    options.background_lifetime = given.background_lifetime;
     return options;
 }
 
@@ -78,13 +79,12 @@ std::vector<figure> settle_motion(scenario& given, model_choice choice) {
         motion = motion_model::quantum_steady_state;
         choice.reason = "exact solver: the line is narrow, and one axis moves in steady light";
     } else if (chosen) {
-        motion = choice.rates           ? motion_model::rate_equations
-                 : choice.quantum       ? motion_model::quantum_trajectories
-                 : choice.semiclassical ? motion_model::semiclassical
-                                        : motion_model::wave_packet;
-        if (!choice.warning.empty()) {
-            given.warnings.push_back(choice.warning);
-        }
+        motion = choice.rates     ? motion_model::rate_equations
+                 : choice.quantum ? motion_model::quantum_trajectories
+                                  : motion_model::semiclassical;
+    }
+    if (chosen) {
+        given.method.chosen = choice;
     }
     if (motion == motion_model::quantum_trajectories && std::holds_alternative<hmcme>(given.method.splitter)) {
         given.warnings.emplace_back("With quantum motion in light that changes, HMCME is about ten times slower than "
@@ -108,9 +108,15 @@ run_findings run_one_site(const scenario& given, const run_options& options) {
 
 report run_steady(scenario& given, const run_options& options) {
     const auto began = std::chrono::steady_clock::now();
-    const std::vector<figure> model =
+    std::vector<figure> model =
         settle_motion(given, given.method.motion == motion_model::automatic ? choose_motion(given) : model_choice{});
     const run_findings findings = (given.sites.empty() ? run_one_site : run_sites)(given, options);
+    if (!findings.result.model.empty()) { // a limit may have left the quick model's figures
+        const bool is_refined =
+            given.method.motion != motion_model::quantum_trajectories || findings.result.grid.step > 0;
+        model[0].value = name_of(is_refined ? given.method.motion : motion_model::semiclassical);
+        model[1].value = findings.result.model;
+    }
     report image;
     scenario steady = given;
     if (image_needs_sequence(findings, given)) {
@@ -118,7 +124,8 @@ report run_steady(scenario& given, const run_options& options) {
         steady.imaging.reset();
     }
     report found = engine::report_of(findings, steady);
-    found.figures.insert(found.figures.end() - 4, image.figures.begin(), image.figures.end());
+    found.figures.insert(std::ranges::find(found.figures, "settled", &figure::key), image.figures.begin(),
+                         image.figures.end());
     found.figures.insert(found.figures.begin(), model.begin(), model.end());
     found.source = image.source ? image.source : found.source;
     found.record.warnings.insert(found.record.warnings.end(), image.record.warnings.begin(),
@@ -166,8 +173,10 @@ figure expected_time(const scenario& given, const model_choice& choice) {
     const double seconds = motion == motion_model::rate_equations ? (given.method.wants_lifetime ? 100 : 20)
                            : motion == motion_model::quantum_steady_state
                                ? steady_state_seconds * (given.repumper ? 10 : 1)
-                           : motion == motion_model::quantum_trajectories ? choice.quantum_cpu_seconds
-                                                                          : choice.packet_cpu_seconds;
+                           : motion == motion_model::quantum_trajectories
+                               ? choice.quantum_cpu_seconds
+                               : choice.packet_cpu_seconds +
+                                     (given.method.chosen && choice.quantum_means ? choice.quantum_cpu_seconds : 0);
     return rough_time(seconds * static_cast<double>(std::max<std::size_t>(given.sites.size(), 1)), "a run takes about");
 }
 
@@ -223,6 +232,12 @@ report check_scenario(node& document) {
         check_sites(given);
         found.figures.insert(found.figures.end(), model.begin(), model.end());
         found.figures.push_back(expected_time(given, choice));
+        if (given.method.chosen && !choice.rates) {
+            add_quick_model(choice.quantum || choice.quantum_means, found.figures);
+        }
+        if (given.method.chosen && !choice.warning.empty()) {
+            found.record.warnings.push_back(choice.warning);
+        }
         return found;
     });
 }
@@ -260,8 +275,6 @@ report force_in_scenario(node& document, const path_request& path, const run_con
         if (given.imaging_light) {
             throw input_error(document.origin, "imaging_light", "the force is that of one line: leave this table out");
         }
-        given.method.motion =
-            given.method.motion == motion_model::automatic ? motion_model::wave_packet : given.method.motion;
         try {
             return report_of(solve_force(given, path_of(path, given), options_of(given, controls)), given);
         } catch (const bad_text& fault) {

@@ -15,7 +15,12 @@ template <class T> json value_json(const T& value) {
     return value;
 }
 json value_json(const molasses::estimate& value) {
-    return {{"value", value.value}, {"error", value.error}};
+    json figure{{"value", value.value}, {"error", value.error}};
+    if (value.low) {
+        figure["low"] = *value.low;
+        figure["high"] = value.high ? json(*value.high) : json();
+    }
+    return figure;
 }
 json value_json(const std::vector<molasses::estimate>& values) {
     json list = json::array();
@@ -68,6 +73,16 @@ json to_json(const node& document) {
 
 json to_json(const figure& one) {
     return std::visit([](const auto& value) { return value_json(value); }, one.value);
+}
+
+json bounds_of(const report& found) {
+    json bounds = json::object();
+    for (const figure& one : found.figures) {
+        if (!one.bound.empty()) {
+            bounds[one.key] = one.bound;
+        }
+    }
+    return bounds;
 }
 
 node to_document(const json& scenario, const std::string& origin) {

@@ -15,6 +15,8 @@ inline constexpr int output_format = 1;
 /// A table's keys are sorted, so that one scenario has one text.
 [[nodiscard]] json to_json(const node& document);
 [[nodiscard]] json to_json(const figure& one);
+/// The keys of the figures that rest on a bound, each with its kind.
+[[nodiscard]] json bounds_of(const report& found);
 [[nodiscard]] node to_document(const json& scenario, const std::string& origin);
 
 /// Refuses a result or a sweep whose format is not known to this version.

@@ -20,6 +20,8 @@ struct figure {
     value_type value;
     std::string label{}; ///< with none, the table leaves it out
     std::string unit{};
+    /// "lower" or "upper" if it is such a bound, "derived" if it only follows from one, and else empty.
+    std::string bound{};
 };
 
 struct image_source;

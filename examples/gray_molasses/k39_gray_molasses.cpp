@@ -22,7 +22,7 @@ int main() {
         repumper.detuning = cooling.detuning + raman * gamma;
         repumper.intensity = cooling.intensity / 3;
 
-        const auto simulator = make_simulator(atom, trap, with_repumper{cooling, repumper});
+        const auto simulator = make_simulator(atom, trap, with_repumper{cooling, repumper}, semiclassical{});
         const auto found = equilibrium(simulator, {.seed = 1, .energy_precision = 0.05});
         std::cout << raman << ',' << found.energy_uK.value << ',' << found.energy_uK.error << ','
                   << found.scattering_rate_per_s.value << ',' << found.scattering_rate_per_s.error << ','

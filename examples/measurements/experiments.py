@@ -133,8 +133,13 @@ EXPERIMENTS = [
     Experiment(
         "Li6 tweezer",
         "purdue_tweezer",
+        100,
         lifetime_s=0.015 / 0.0005,
-        changes=gray_changes((1, 10), 0.1) | {"depth of 3 mK": ["trap.depth=3 mK"]},
+        changes=gray_changes((0.3, 1, 10, 30), 0.1)
+        | {
+            f"detuning +{n} Gamma": [f"{light}.detuning=+{n} Gamma" for light in ("cooling", "repumper")]
+            for n in (3, 10)
+        },
     ),
     free_caesium(),
     Experiment("free K39", "free_potassium", 6, changes=gray_changes((0.2, 1.5), 1 / 3)),

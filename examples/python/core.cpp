@@ -45,8 +45,9 @@ private:
     using clock = std::chrono::steady_clock;
 
     void look(const molasses::run_progress* now) {
+        const bool has_answer = now != nullptr && !now->first_answer.empty();
         clock::time_point& due = now == nullptr ? next_signal_ : next_report_;
-        if (std::this_thread::get_id() != caller_ || stopped_ || clock::now() < due) {
+        if (std::this_thread::get_id() != caller_ || stopped_ || (clock::now() < due && !has_answer)) {
             return;
         }
         due = clock::now() + std::chrono::milliseconds(100);
@@ -56,7 +57,10 @@ private:
                 throw nb::python_error();
             }
             if (now != nullptr && !now->finished) {
-                show_(std::string(now->stage), now->fraction);
+                // The quick model's figures come as further lines.
+                show_(has_answer ? "a first answer, which is now refined:\n" + std::string(now->first_answer)
+                                 : std::string(now->stage),
+                      now->fraction);
             }
         } catch (const nb::python_error& fault) {
             raised_ = nb::borrow(fault.value());

@@ -52,7 +52,7 @@ const std::vector<double> stretched{0, 0, 0, 0, 1};
 
 TEST_CASE("a flash scatters as two levels do, with the Doppler shift, and a camera sees a Poisson number") {
     const sequence flash{{.temperature = 20 * uK, .sublevels = stretched},
-                         {{20 * us, in_well(mK, 2 * um, probe(0.2))}}};
+                         {{20 * us, in_well(mK, 2 * um, probe(0.2)), semiclassical{}}}};
     const sequence_result found = run_sequence(flash);
     // The Doppler shift's mean square is kT / M, and the recoils add a little. The light takes 3 / Gamma to act.
     const double doppler = 30 * uK / atom.scales().energy / atom.scales().mass;

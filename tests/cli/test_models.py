@@ -44,25 +44,21 @@ class Models(ProgramTest):
         self.assertEqual(run("method.start_states=20"), run("method.mothers=20"))
         self.assertNotEqual(run("method.start_states=20"), run("method.start_states=30"))
 
-    def test_a_tweezer_is_warned_of_and_a_free_atom_is_not(self):
-        tweezer = self.answer("check", EXAMPLES / "tweezer.toml", *settings("atom.species=Rb87"))
-        self.assertEqual(tweezer["motion"], "semiclassical")
-        self.assertIn("The semiclassical model is approximate", " ".join(tweezer["warnings"]))
-        free = self.answer("check", EXAMPLES / "friction.toml")
-        self.assertEqual(free["motion"], "wave-packet")
-        self.assertNotIn("is approximate", " ".join(free["warnings"]))
+    def test_a_tweezer_and_a_free_atom_get_the_quick_model(self):
+        for name in ("tweezer", "friction"):
+            found = self.answer("check", EXAMPLES / f"{name}.toml", *settings("atom.species=Rb87"))
+            self.assertEqual((found["motion"], found["is_refined"]), ("semiclassical", False))
 
-    def test_a_models_own_settings_keep_it(self):
+    def test_only_the_settings_of_quantum_motion_name_a_model(self):
         for change, motion in [
-            ("method.step=0.5 /Gamma", "wave-packet"),
-            ("method.integrator=leapfrog", "wave-packet"),
+            ("method.step=0.5 /Gamma", "auto"),
+            ("method.integrator=leapfrog", "auto"),
             ("method.solver=trajectories", "quantum"),
             ("method.seed=2", "auto"),
         ]:
             self.assertEqual(
                 self.answer("check", self.unnamed, *settings(change))["scenario"]["method"]["motion"], motion
             )
-        self.refuses(["check", self.unnamed, *settings("method.motion=auto", "method.step=0.5 /Gamma")], "method.step")
 
     def test_every_model_gives_each_axis(self):
         for motion in ("auto", "wave-packet", "semiclassical", "mean-force", "quantum"):

@@ -97,6 +97,18 @@ class NarrowLines(ProgramTest):
             with self.subTest(changes):
                 self.refuses(["check", file, *settings("trap.depth=50 uK", *changes)], *words)
 
-    def test_classical_motion_warns_of_a_narrow_line(self):
-        found = self.answer("check", YTTERBIUM, *settings("method.motion=semiclassical"))
+    def test_rough_figures_need_a_named_model(self):
+        words = [
+            "run",
+            STRONTIUM,
+            *settings("trap.depth=150 uK", "cooling.detuning=-0.65 MHz", "method.lifetime=false"),
+        ]
+        named = self.answer(*words, *settings("method.energy_precision=0.1"))["energy_uK"]
+        self.assertLess(named["low"], 0.7 * named["value"])
+        found = self.answer(*words, *settings("method.energy_precision=0.1", "method.motion=auto"))
+        self.assertIsNone(found["energy_uK"]["value"])
+        self.assertIn("No model is good to 30%", found["warnings"][0])
+
+    def test_the_wave_packet_warns_of_a_narrow_line(self):
+        found = self.answer("check", YTTERBIUM, *settings("method.motion=wave-packet"))
         self.assertIn("unfit for so narrow a line", " ".join(found["warnings"]))

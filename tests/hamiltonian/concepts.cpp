@@ -62,7 +62,7 @@ using setup_type = decltype(make_apparatus(atom, trap, light));
 static_assert(describes_itself<lattice> && !describes_itself<own::two_levels>);
 static_assert(binds_to<one_axis, atomic_scales> && !binds_to<two_colours, atomic_scales>);
 static_assert(reviews_apparatus<closed_transition<0>, setup_type> && !reviews_apparatus<own::two_levels, setup_type>);
-static_assert(reviews_lifetime<decltype(wave_packet::bind(std::declval<setup_type>()))> &&
+static_assert(knows_its_error<decltype(wave_packet::bind(std::declval<setup_type>()))> &&
               !reviews_lifetime<mean_force>);
 static_assert(!has_random_phases<two_colours> &&
               shares_context<decltype(make_simulator(atom, trap, light, quantum_motion{}))>);

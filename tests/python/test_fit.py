@@ -70,6 +70,16 @@ class OnFormulas(SearchTest):
         with self.assertRaisesRegex(ValueError, "imaging.exposure"):
             self.fit(text)
 
+    def test_the_best_model_corrects_the_quick_one(self):
+        def two_models(scenario):
+            figures = molasses_like(scenario)
+            factor = 1 if scenario["method"]["motion"] == "auto" else 1.25
+            return figures | {"temperature_uK": factor * figures["temperature_uK"]}
+
+        engine = Formula(two_models)
+        self.assert_finds(self.fit(temperatures(1), engine=engine, method={"motion": "auto"}))
+        self.assertEqual([scenario["method"]["motion"] for scenario in engine.scenarios].count("auto"), 3)
+
     def test_data_with_no_errors(self):
         found = self.fit(temperatures(1, error=None))
         self.assert_finds(found)

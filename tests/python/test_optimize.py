@@ -50,6 +50,28 @@ class OnFormulas(SearchTest):
         self.assertEqual([(m["precision"], "rounds" in m) for m in methods[-3:]], [(0.1, False)] * 3)
         self.assertEqual((methods[0]["precision"], methods[0]["rounds"]), (0.3, FIRST_ROUNDS))
 
+    def test_the_quick_model_searches_and_the_best_one_confirms(self):
+        def two_models(scenario):
+            figures = hill(scenario)
+            return figures | {
+                "log10_lifetime_s": figures["log10_lifetime_s"] + (scenario["method"]["motion"] == "auto")
+            }
+
+        engine = Formula(two_models)
+        best = self.optimize(engine, points=12, method={"motion": "auto"})
+        motions = [scenario["method"]["motion"] for scenario in engine.scenarios]
+        self.assertEqual((set(motions[:-1]), motions[-1]), ({"semiclassical"}, "auto"))
+        value, error = best.figures["log10_lifetime_s"]
+        self.assertAlmostEqual(value, lifetime_at(*best.values.values()) + 1, delta=3.5 * error)
+
+    def test_a_bound_is_marked_and_has_no_error(self):
+        def bounded(scenario):
+            return hill(scenario) | {"lifetime_is_lower_bound": True, "bounds": {"log10_lifetime_s": "lower"}}
+
+        best = self.optimize(Formula(bounded), points=8)
+        self.assertEqual((best.bounds, best.figures["log10_lifetime_s"].error), ({"log10_lifetime_s": "lower"}, 0))
+        self.assertRegex(repr(best), r"log10_lifetime_s +[\d.]+, a lower bound")
+
     def test_a_constraint_moves_the_best_point_to_its_edge(self):
         best = self.optimize(Formula(hill), require=["scattering_rate_per_s >= 2e5"])
         self.assertTrue(best.meets_constraints)
@@ -161,7 +183,7 @@ class ThroughTheProgram(ProgramTest):
             self.well, vary={"cooling.detuning": (-5, -2, "Gamma")}, goal="temperature", points=6, progress=False
         )
         self.assertEqual((found["settings"], found["runs"]), (best.settings, len(best.to_pandas())))
-        self.assertEqual(found["figures"]["energy_uK"], best.figures["energy_uK"]._asdict())
+        self.assertEqual(found["figures"]["energy_uK"], best.figures["energy_uK"].to_dict())
         self.assertLess(best.values["cooling.detuning"], -4)  # the temperature goes as the light shift
         self.assertEqual(molasses.check(self.well, **best.settings).detuning_gamma, best.values["cooling.detuning"])
 

@@ -83,7 +83,6 @@ TEST_CASE("three beams cool three axes to the sideband limit") {
         is_near(quanta, limit, 0.02);
     }
     CHECK(choose_model(setup).rates);
-    CHECK_FALSE(warns(found, "weak light"));
 }
 
 TEST_CASE("in weak light the rate equations have QuTiP's steady state") {
@@ -98,7 +97,8 @@ TEST_CASE("in weak light the rate equations have QuTiP's steady state") {
     is_near(attractive.scattering_rate_per_s, 23.005, 0.01);
     is_near(run(strontium, 0.69, -200 * kHz, 1).energy_uK, 3.0563, 0.01);
     is_near(run(ytterbium, 2, -120 * kHz, 0.02).energy_uK, 3.935, 0.01);
-    CHECK(warns(run(ytterbium, 1, -120 * kHz, 3), "twice too high"));
+    const estimate in_strong_light = run(ytterbium, 1, -120 * kHz, 3).energy_uK;
+    CHECK(*in_strong_light.low < 0.55 * in_strong_light.value);
 }
 
 TEST_CASE("two lines have QuTiP's steady state, and the imaging line's leak sets the lifetime") {

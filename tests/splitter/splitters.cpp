@@ -96,6 +96,43 @@ TEST_CASE_TEMPLATE("a run cut by the clock says so, and its rounds repeat it", S
     }
 }
 
+TEST_CASE("a bound is true wherever a run is cut, and grows as it goes on") {
+    const random_walk deep{.lip = 50};
+    const double exact = deep.exact().log10_hop_rate;
+    std::vector<double> bounds;
+    for (std::uint64_t rounds = 5; rounds < 60; ++rounds) {
+        const sample found = sample_process(deep, weighted_ensemble{}, {.seed = 3, .rounds = rounds});
+        if (found.settled && found.hop_rate_is_bound) {
+            bounds.push_back(found.log10_hop_rate.value);
+            CHECK(bounds.back() > exact);
+            CHECK(found.missing.find("no hop was resolved") != std::string::npos);
+        }
+    }
+    REQUIRE(bounds.size() > 3);
+    CHECK(bounds.back() < bounds.front() - 3);
+}
+
+TEST_CASE_TEMPLATE("a run that is cut says what is missing", Splitter, direct, weighted_ensemble) {
+    const sample found = sample_process(random_walk{.lip = 6}, Splitter{}, {.precision = 1e-3, .rounds = 40});
+    INFO(found.missing);
+    CHECK(found.missing.find("the lifetime's error is") != std::string::npos);
+    CHECK(found.missing.find("times as long") != std::string::npos);
+    CHECK(found.times_as_long > 10);
+}
+
+TEST_CASE("a run ends, converged, once hops are shown to be far rarer than other losses") {
+    const random_walk deep{.lip = 80};
+    run_control control({.energy_precision = 0.05}, deep.scales());
+    control.set_other_losses(1e-6, 0);
+    const sample found = sample_process(deep, weighted_ensemble{}, control);
+    CHECK((found.converged && found.hop_rate_is_bound));
+    CHECK((found.log10_hop_rate.value < -8 && found.log10_hop_rate.value > deep.exact().log10_hop_rate));
+
+    run_control whole({.energy_precision = 0.05}, deep.scales());
+    CHECK(sample_process(deep, weighted_ensemble{}, whole).converged);
+    CHECK(control.work() < whole.work() / 4);
+}
+
 TEST_CASE("the relaxation time is the walk's own") {
     // The integrated autocorrelation time of this queue is (up + down) / (down - up)^2 - 1/2.
     const random_walk walk{.lip = 60};

@@ -56,14 +56,14 @@ template <class Simulator> void check_against_density_matrix(const Simulator& si
 } // namespace
 
 TEST_CASE_TEMPLATE("hyperfine: off-resonant pumping and the repumper, in a trap and a field", Unraveling, mean_force,
-                   wave_packet) {
+                   wave_packet, semiclassical) {
     const hyperfine atom{pinned(species::rb87)};
     const with_repumper light{beams(atom.scales(), -8, 30), beams(atom.scales(), -1, 0.3)};
     const conditions given{.axes = axes::z, .magnetic_field = {0.5 * gauss, {}, 1 * gauss}};
     check_against_density_matrix(make_simulator(atom, red_with_tensor, light, Unraveling{}, given), 2e4, 0.015);
 }
 
-TEST_CASE_TEMPLATE("hyperfine: Raman coherence on D1", Unraveling, mean_force, wave_packet) {
+TEST_CASE_TEMPLATE("hyperfine: Raman coherence on D1", Unraveling, mean_force, wave_packet, semiclassical) {
     const hyperfine atom{pinned(species::k39), d1_line};
     const with_repumper light{beams(atom.scales(), 3, 20), beams(atom.scales(), 3, 7)};
     const conditions given{.axes = axes::z, .magnetic_field = {0.2 * gauss, {}, 0.2 * gauss}};
@@ -71,7 +71,7 @@ TEST_CASE_TEMPLATE("hyperfine: Raman coherence on D1", Unraveling, mean_force, w
 }
 
 TEST_CASE_TEMPLATE("hyperfine: m = F in a resonant sigma+ beam feels the force 1/4, and never goes dark", Unraveling,
-                   mean_force, wave_packet) {
+                   mean_force, wave_packet, semiclassical) {
     const hyperfine atom{pinned(species::rb87)};
     const beam push{{0, 0, 1}, polarization::sigma_plus, {}, atom.saturation_intensity()};
     const lattice faint{.wavelength = 1064 * nm, .depth = 1e-3 * uK, .excited = excited_level::unshifted};

@@ -16,9 +16,13 @@ template <class Free>
 using free_simulator = std::invoke_result_t<Free, std::vector<molasses::beam>, molasses::conditions>;
 template <class Free> using state_of = decltype(trial<free_simulator<Free>>::psi);
 
-template <class Walker> const auto& spinor_of(const Walker& atom) {
+template <class Simulator> auto spinor_of(const Simulator& sim, const typename Simulator::walker& atom) {
     if constexpr (requires { atom.internal.psi; }) {
         return atom.internal.psi;
+    } else if constexpr (requires { atom.internal.layout; }) {
+        decltype(trial<Simulator>::psi) psi;
+        molasses::semiclassical{}.bind(sim.setup()).read_spinor(atom.internal, psi);
+        return psi;
     } else {
         return atom.internal;
     }
@@ -59,12 +63,12 @@ template <class Free> void check_pumping(Free free) {
     for (const auto& [direction, returned] : {std::pair{1.0, 0.0}, {-1.0, 0.0}, {1.0, 0.2}}) {
         const beam pump{{0, 0, direction}, polarization::sigma_plus, {}, 2 * unit.intensity, 0, {}, mirror{returned}};
         const double sign = direction;
-        each_atom(free({pump}, {}), {.psi = lowest_sublevel<Free>(), .atoms = 16, .time = 1500},
-                  [&](const auto& atom, double) {
-                      CHECK(norm(spinor_of(atom).ground.back()) + norm(spinor_of(atom).excited.back()) ==
-                            within(1e-5, 1));
-                      CHECK(atom.p[2] * sign > 0);
-                  });
+        const auto sim = free({pump}, {});
+        each_atom(sim, {.psi = lowest_sublevel<Free>(), .atoms = 16, .time = 1500}, [&](const auto& atom, double) {
+            const auto psi = spinor_of(sim, atom);
+            CHECK(norm(psi.ground.back()) + norm(psi.excited.back()) == within(1e-5, 1));
+            CHECK(atom.p[2] * sign > 0);
+        });
     }
 }
 
@@ -94,7 +98,7 @@ template <class Free> void check_precession(Free free) {
         const vec3<double> b = random.point(0.05);
         const auto sim = free({}, {.magnetic_field = {b[0] * gauss, b[1] * gauss, b[2] * gauss}});
         each_atom(sim, {.psi = lowest_sublevel<Free>(), .atoms = 1, .time = 300}, [&](const auto& atom, double time) {
-            const auto& psi = spinor_of(atom).ground;
+            const auto psi = spinor_of(sim, atom).ground;
             const double f = (static_cast<double>(psi.size()) - 1) / 2;
             std::complex<double> raised; // <F_x> + i <F_y>
             for (std::size_t i = 0; i + 1 < psi.size(); ++i) {

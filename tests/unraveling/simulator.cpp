@@ -44,6 +44,7 @@ template <class Integrator, class Unraveling> struct method {
 using leapfrog_point = method<leapfrog, mean_force>;
 using paper_point = method<paper_rk3, mean_force>;
 using leapfrog_packet = method<leapfrog, wave_packet>;
+using phase_space = method<leapfrog, semiclassical>;
 using paper_packet = method<paper_rk3, wave_packet>;
 
 template <class Real, class Method> auto cooled_by(double saturation = 4) {
@@ -127,7 +128,7 @@ TEST_CASE("double precision follows the same path as single") {
 }
 
 TEST_CASE_TEMPLATE("atoms from one state, clones and seeds all differ", Method, leapfrog_point, paper_point,
-                   leapfrog_packet, paper_packet) {
+                   leapfrog_packet, paper_packet, phase_space) {
     const auto sim = cooled_by<simd, Method>();
     using walker = typename decltype(sim)::walker;
     const auto later = [&](const walker& atom, std::size_t lane) {
@@ -152,7 +153,8 @@ TEST_CASE_TEMPLATE("atoms from one state, clones and seeds all differ", Method, 
     CHECK(ends.size() == 129);
 }
 
-TEST_CASE_TEMPLATE("the step does not heat an atom in the dark", Method, leapfrog_point, paper_point, leapfrog_packet) {
+TEST_CASE_TEMPLATE("the step does not heat an atom in the dark", Method, leapfrog_point, paper_point, leapfrog_packet,
+                   phase_space) {
     constexpr bool symplectic = std::same_as<typename Method::integrator, leapfrog>;
     const auto sim = cooled_by<float, Method>(0);
     auto atom = sim.start(stream_id(1));
@@ -178,7 +180,7 @@ TEST_CASE_TEMPLATE("the step does not heat an atom in the dark", Method, leapfro
 }
 
 TEST_CASE_TEMPLATE("a user's light and potential run on the SIMD path, with the line where the trap puts it", Method,
-                   leapfrog_point, paper_point, leapfrog_packet) {
+                   leapfrog_point, paper_point, leapfrog_packet, phase_space) {
     for (const double detuning : {3.0, 2.5, 3.5, 0.0}) {
         const auto light = light_at(small_atom, running_wave{detuning}, {{0 * um, 0 * um, 20 * um}});
         const auto sim = make_simulator(model_atom(spin<0>, 1e12), slope{}, light, typename Method::integrator{},

@@ -18,8 +18,6 @@ using namespace checks;
 
 namespace {
 
-static_assert(std::same_as<default_unraveling, wave_packet>);
-
 // F = 1 is the least that has a ground coherence between m = +1 and -1, and it compiles quickly.
 using state = spinor<closed_transition<2>, float>;
 const auto heavy_atom = model_atom(spin<1>, 1e9, 0.5, 2.0 / 3);
@@ -32,12 +30,13 @@ beam along(const vec3<double>& direction, const vec3<std::complex<double>>& pola
 
 template <class Integrator = leapfrog>
 auto free_atom(const std::vector<beam>& beams, const Integrator& method = {}, const conditions& given = {}) {
-    return make_simulator(heavy_atom, no_trap{}, beam_list{beams}, method, given);
+    return make_simulator(heavy_atom, no_trap{}, beam_list{beams}, method, wave_packet{}, given);
 }
 
 template <class Real = simd>
 auto trapped(const ideal_well& well, const std::vector<beam>& beams, axes moving = axes::xyz, double mass = 800) {
-    return make_simulator<Real>(model_atom(spin<1>, mass), well, beam_list{beams}, conditions{.axes = moving});
+    return make_simulator<Real>(model_atom(spin<1>, mass), well, beam_list{beams}, wave_packet{},
+                                conditions{.axes = moving});
 }
 
 const ideal_well site{1.4 * rb.energy, 400 * nm};
@@ -157,7 +156,8 @@ TEST_CASE_TEMPLATE("wave packet: a dithered beam scatters by its sidebands", Int
 
 TEST_CASE("wave packet: a magnetic field moves the force with the right sign") {
     check_sign_of_the_field([](const std::vector<beam>& beams, const conditions& given) {
-        return make_simulator(model_atom(spin<2>, 1e9, 0.5, 2.0 / 3), no_trap{}, beam_list{beams}, given);
+        return make_simulator(model_atom(spin<2>, 1e9, 0.5, 2.0 / 3), no_trap{}, beam_list{beams}, wave_packet{},
+                              given);
     });
 }
 
@@ -261,15 +261,4 @@ TEST_CASE("wave packet: a result outside the verified range carries a warning") 
     CHECK(mentions(warnings(trapped({1.4 * rb.energy, 20000 * nm}, lin_perp_lin)), "ground state's width"));
     CHECK(mentions(warnings(trapped(site, {along({0, 0, 1}, polarization::x, 200, -4)})), "saturation"));
     CHECK(mentions(warnings(trapped(site, {along({0, 0, 1}, polarization::x, 1, 3)})), "detuning"));
-}
-
-TEST_CASE("wave packet: a lifetime beyond those compared carries a warning") {
-    const auto simulator = molasses::make_simulator(paper::atom, paper::trap, paper::alternating);
-    molasses::record notes;
-    simulator.review_lifetime(-1, notes);
-    CHECK(notes.warnings.empty());
-    simulator.review_lifetime(2, notes);
-    CHECK(checks::warns(notes, "1.4 decades shorter"));
-    simulator.review_lifetime(4, notes);
-    CHECK(checks::warns(notes, "not known"));
 }

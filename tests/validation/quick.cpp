@@ -43,11 +43,11 @@ TEST_CASE("quantum motion gives a separate program's answer") {
 }
 
 TEST_CASE("the wave packet gives a separate program's answer") {
-    check_known(site_lifetime(make_simulator(paper::atom, well, pair, along_z)), 0.18, 0.025, 0.1);
+    check_known(site_lifetime(make_simulator(paper::atom, well, pair, along_z, wave_packet{})), 0.18, 0.025, 0.1);
 }
 
 TEST_CASE("the semiclassical model gives a separate program's answer") {
-    check_known(site_lifetime(make_simulator(paper::atom, well, pair, along_z, semiclassical{})), 0.3, 0.15, 1);
+    check_known(site_lifetime(make_simulator(paper::atom, well, pair, along_z, semiclassical{})), 0.08, 0.01, 0.6);
 }
 
 TEST_CASE("the mean force gives a separate program's answer for the paper's Table II") {

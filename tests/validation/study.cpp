@@ -74,7 +74,7 @@ template <int TwiceF> outcome run(const scenario& s) {
         return s.waits ? site_lifetime(simulator, direct{}, s.options) : site_lifetime(simulator, s.options);
     };
     return {quantum_steady_state(atom, trap, light, given, {.tolerance = 0.01, .lifetime_tolerance = 0.08}),
-            s.packet ? sampled(make_simulator(atom, trap, light, given))
+            s.packet ? sampled(make_simulator(atom, trap, light, given, wave_packet{}))
                      : sampled(make_simulator(atom, trap, light, given, quantum_motion{}))};
 }
 

@@ -28,7 +28,7 @@ equilibrium_result settled(const turns& turn, std::uint64_t seed) {
     const auto light =
         turning::six_beams(turn.beams_and_field, -4 * atom.linewidth(), 1.5 * atom.saturation_intensity());
     const conditions given{.magnetic_field = turn.beams_and_field(vec3<magnetic_field>{0.3 * gauss, {}, 0.1 * gauss})};
-    return equilibrium(make_simulator(atom, turned{trap, turn.trap.axis, turn.trap.angle}, light, given),
+    return equilibrium(make_simulator(atom, turned{trap, turn.trap.axis, turn.trap.angle}, light, given, wave_packet{}),
                        {.seed = seed, .energy_precision = 0.015});
 }
 

@@ -23,6 +23,7 @@ std::string point_line(const sweep_grid& grid, std::size_t point, const run_cont
                 line[one.key] = to_json(one);
             }
         }
+        line["bounds"] = bounds_of(found);
         line["warnings"] = found.record.warnings;
         line["scenario"] = to_json(scenario);
     } catch (const std::bad_alloc&) {

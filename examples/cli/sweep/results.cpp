@@ -33,7 +33,21 @@ const std::vector<column> columns{{"temperature_uK", true},
                                   {"survival", true},
                                   {"loss", true},
                                   {"photons", true},
-                                  {"loss_is_upper_bound"}};
+                                  {"loss_is_upper_bound"},
+                                  {"bounds"},
+                                  {"missing"}};
+// After those, each of these has a column for each end of its range.
+const std::vector<std::string> ranged{"temperature_uK",
+                                      "energy_uK",
+                                      "scattering_rate_per_s",
+                                      "log10_lifetime_s",
+                                      "log10_photons",
+                                      "log10_combined_lifetime_s",
+                                      "imaging_error_rate",
+                                      "share_lost",
+                                      "survival",
+                                      "loss",
+                                      "photons"};
 
 /// A spreadsheet takes a cell that starts with one of these signs for a formula. An apostrophe keeps it text.
 std::string text_cell(std::string_view text) {
@@ -70,16 +84,35 @@ std::string header(const json& axes) {
         cells.push_back(key);
         cells.insert(cells.end(), has_error ? 1 : 0, key + "_error");
     }
+    for (const std::string& key : ranged) {
+        cells.insert(cells.end(), {key + "_low", key + "_high"});
+    }
     return joined(cells, ",") + '\n';
 }
 
-std::string row(std::vector<std::string> cells, const json& point) {
+std::string row(std::vector<std::string> cells, json point) {
+    const json bounds = point.value("bounds", json::object());
+    point["bounds"] = json::array();
+    for (const auto& [key, kind] : bounds.items()) {
+        point["bounds"].push_back(key + ":" + plain(kind));
+    }
     for (const auto& [key, has_error] : columns) {
         const json value = part_of(point, key, "value");
         cells.push_back(value.is_array() ? text_cell(joined(value.get<std::vector<std::string>>(), " ")) : cell(value));
-        cells.insert(cells.end(), has_error ? 1 : 0, cell(part_of(point, key, "error")));
+        cells.insert(cells.end(), has_error ? 1 : 0, bounds.contains(key) ? "" : cell(part_of(point, key, "error")));
+    }
+    for (const std::string& key : ranged) {
+        cells.insert(cells.end(), {cell(part_of(point, key, "low")), cell(part_of(point, key, "high"))});
     }
     return joined(cells, ",") + '\n';
+}
+
+/// A bound on the light's lifetime says enough once the gas ends it ten times sooner.
+bool is_vague_bound(const json& point) {
+    const json own = part_of(point, "log10_lifetime_s", "value");
+    const json with_gas = part_of(point, "log10_combined_lifetime_s", "value");
+    const bool gas_decides = own.is_number() && with_gas.is_number() && own.get<double>() > with_gas.get<double>() + 1;
+    return point.value("lifetime_is_lower_bound", false) && !gas_decides;
 }
 
 /// The best point so far by one measure. A lower bound says only how far its run got, and so does a figure of an atom
@@ -96,7 +129,8 @@ struct leader {
         const json value = part_of(point, key, "value");
         if (!point.value("settled", true) ||
             (value.is_number() && key != "energy_uK" &&
-             (point.value("lifetime_is_lower_bound", false) || point.value("loss_is_upper_bound", false)))) {
+             ((key == "log10_lifetime_s" ? point.value("lifetime_is_lower_bound", false) : is_vague_bound(point)) ||
+              point.value("loss_is_upper_bound", false)))) {
             skipped = true;
             return;
         }
@@ -108,7 +142,8 @@ struct leader {
         std::ostringstream out;
         out << merit << ": " << printable(place) << ", with " << key << " = "
             << molasses::estimate{value.get<double>(), error.is_number() ? error.get<double>() : 0};
-        line = out.str() + (point.value("converged", true) ? "" : " (NOT converged)");
+        line = out.str() + (point.value("bounds", json::object()).contains(key) ? " (a bound)" : "") +
+               (point.value("converged", true) ? "" : " (NOT converged)");
     }
 };
 
@@ -149,7 +184,7 @@ sweep_summary write_results(const std::filesystem::path& file, const sweep_grid&
         }
         summary.failed += point.contains("failure") ? 1U : 0U;
         warned += point.value("warnings", json()).empty() ? 0U : 1U;
-        bounded += point.value("lifetime_is_lower_bound", false) ? 1U : 0U;
+        bounded += is_vague_bound(point) ? 1U : 0U;
         unsettled += point.value("settled", true) ? 0U : 1U;
         unconverged += point.value("converged", true) ? 0U : 1U;
     }

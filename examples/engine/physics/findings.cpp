@@ -7,7 +7,8 @@ using namespace molasses;
 namespace {
 
 estimate log10_of(estimate a) {
-    return {std::log10(a.value), a.error / a.value / std::numbers::ln10};
+    const auto log10 = [](double x) { return std::log10(x); };
+    return detail::with_range_of({log10(a.value), a.error / a.value / std::numbers::ln10}, a, log10);
 }
 
 void add_axis_lifetimes(const lifetime_result& result, const scenario& given, std::vector<figure>& out) {
@@ -22,9 +23,9 @@ void add_axis_lifetimes(const lifetime_result& result, const scenario& given, st
 }
 
 void add_lifetime(const lifetime_result& result, const scenario& given, std::vector<figure>& out) {
-    const std::string bound = result.lifetime_is_lower_bound ? ", a lower bound" : "";
+    const std::string bound = result.lifetime_is_lower_bound ? "lower" : "";
     const estimate lifetime = result.log10_lifetime_s;
-    out.push_back({"log10_lifetime_s", lifetime, "log10 lifetime", "(s)" + bound});
+    out.push_back({"log10_lifetime_s", lifetime, "log10 lifetime", "(s)", bound});
     out.push_back({"lifetime_is_lower_bound", result.lifetime_is_lower_bound});
     add_axis_lifetimes(result, given, out);
     if (result.leak_rate_per_s.value > 0) {
@@ -33,25 +34,31 @@ void add_lifetime(const lifetime_result& result, const scenario& given, std::vec
     estimate held = lifetime;
     if (given.background_lifetime) {
         held = log10_of(combined_lifetime_s(result, *given.background_lifetime));
-        out.push_back({"log10_combined_lifetime_s", held, "  with the gas", "(s)" + bound});
+        out.push_back({"log10_combined_lifetime_s", held, "  with the gas", "(s)", bound});
     }
-    if (result.scattering_rate_per_s.value > 0 || !result.run.settled) {
+    if (result.scattering_rate_per_s.value != 0 || !result.run.settled) {
         const estimate rate = log10_of(result.scattering_rate_per_s);
-        out.push_back({"log10_photons", estimate{held.value + rate.value, std::hypot(held.error, rate.error)},
-                       "log10 photons", "(before the atom leaves)" + bound});
+        estimate photons{held.value + rate.value, bound.empty() ? std::hypot(held.error, rate.error) : 0};
+        if (held.low && rate.low) {
+            photons.low = *held.low + *rate.low;
+            photons.high = held.high ? std::optional(*held.high + *rate.high) : std::nullopt;
+        }
+        out.push_back({"log10_photons", photons, "log10 photons", "(before the atom leaves)", bound});
     }
 }
 
 void add_image(const image_result& image, std::vector<figure>& out) {
-    const std::string bound = image.errors_are_upper_bounds ? "(an upper bound)" : "";
-    out.insert(out.end(), {{"exposure_ms", 1e3 * image.exposure_s, "exposure", "ms"},
-                           {"signal_counts", image.signal_counts, "signal", "photoelectrons"},
-                           {"background_counts", image.background_counts, "background", "photoelectrons"},
-                           {"threshold_counts", image.threshold, "threshold", "photoelectrons"},
-                           {"false_positive", image.false_positive, "false positives"},
-                           {"false_negative", image.false_negative, "false negatives", bound},
-                           {"share_lost", image.loss, "atoms lost", bound},
-                           {"imaging_error_rate", image.error_rate, "error rate", bound},
+    const std::string upper = image.errors_are_upper_bounds ? "upper" : "";
+    const std::string lower = image.exposure_is_lower_bound ? "lower" : "";
+    const std::string derived = image.threshold_is_from_bound ? "derived" : "";
+    out.insert(out.end(), {{"exposure_ms", 1e3 * image.exposure_s, "exposure", "ms", lower},
+                           {"signal_counts", image.signal_counts, "signal", "photoelectrons", lower},
+                           {"background_counts", image.background_counts, "background", "photoelectrons", lower},
+                           {"threshold_counts", image.threshold, "threshold", "photoelectrons", derived},
+                           {"false_positive", image.false_positive, "false positives", "", derived},
+                           {"false_negative", image.false_negative, "false negatives", "", upper},
+                           {"share_lost", image.loss, "atoms lost", "", upper},
+                           {"imaging_error_rate", image.error_rate, "error rate", "", upper},
                            {"counts_start", image.histogram.start},
                            {"counts_bin", image.histogram.bin},
                            {"counts_empty", image.histogram.empty},
@@ -93,6 +100,14 @@ image_source source_of(const sequence_result& found, const image_result& image, 
 }
 
 } // namespace
+
+void add_run(const run_report& run, std::vector<figure>& out) {
+    out.insert(out.end(), {{"settled", run.settled},
+                           {"converged", run.converged, "converged"},
+                           {"missing", run.missing, run.missing.empty() ? "" : "  missing"},
+                           {"rounds", run.rounds},
+                           {"simulated_atom_seconds", run.simulated_atom_seconds}});
+}
 
 std::optional<hop_shares> hop_shares_of(const sequence_result& found) {
     if (!detail::is_finite(found.hopped.value) || found.loss_is_upper_bound || !(found.loss.value > 0)) {
@@ -139,10 +154,7 @@ report report_of(const run_findings& found, const scenario& given) {
             out.record.warnings.push_back(std::string("There is no image: ") + fault.what() + ".");
         }
     }
-    figures.insert(figures.end(), {{"settled", settled},
-                                   {"converged", result.run.converged, "converged"},
-                                   {"rounds", result.run.rounds},
-                                   {"simulated_atom_seconds", result.run.simulated_atom_seconds}});
+    add_run(result.run, figures);
     return out;
 }
 
@@ -160,6 +172,11 @@ void add_image(const sequence_result& found, const imaging_choice& imaging, repo
 std::string name_of(motion_model motion) {
     return std::array{"auto", "wave-packet", "semiclassical", "mean-force", "quantum", "quantum", "rate-equations"}.at(
         static_cast<std::size_t>(motion));
+}
+
+void add_quick_model(bool is_refined, std::vector<figure>& out) {
+    out.insert(out.end(), {{"quick_motion", name_of(motion_model::semiclassical), is_refined ? "  first answer" : ""},
+                           {"is_refined", is_refined}});
 }
 
 figure rough_time(double seconds, const std::string& label) {

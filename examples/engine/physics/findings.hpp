@@ -22,11 +22,16 @@ template <class T, class Value> [[nodiscard]] std::vector<T> listed(const molass
 /// The figures of a run, and those of the image that it allows.
 [[nodiscard]] report report_of(const run_findings& found, const scenario& given);
 
+/// Adds those that say how a result was sampled, from `settled` on.
+void add_run(const molasses::run_report& run, std::vector<figure>& out);
 /// Adds the figures of a sequence's image, and its warnings.
 void add_image(const molasses::sequence_result& found, const imaging_choice& imaging, report& out);
 
 /// Empty unless the sequence has followed atoms that left.
 [[nodiscard]] std::optional<hop_shares> hop_shares_of(const molasses::sequence_result& found);
+
+/// For `check`, where the library picks the model: the one that answers first, and whether another then refines that.
+void add_quick_model(bool is_refined, std::vector<figure>& out);
 
 /// As scenarios spell it.
 [[nodiscard]] std::string name_of(motion_model motion);

@@ -36,7 +36,10 @@ std::optional<std::string> lacks_lifetime(const detail::site_simulator<simd>& si
     }
 }
 
-std::vector<figure> figures_of(const grid_report& grid, bool has_sides) {
+} // namespace
+
+std::vector<figure> grid_figures(const grid_report& grid, const scenario& given) {
+    const bool has_sides = !std::has_single_bit(static_cast<unsigned>(given.conditions.axes));
     const auto largest = [](const vec3<estimate>& shares) {
         return *std::max_element(shares.begin(), shares.end(),
                                  [](estimate a, estimate b) { return a.value < b.value; });
@@ -50,8 +53,6 @@ std::vector<figure> figures_of(const grid_report& grid, bool has_sides) {
              "of those that hop"}};
 }
 
-} // namespace
-
 run_findings run_quantum_motion(const scenario& given, const run_options& options) {
     const auto simulator = simulator_of(given);
     const std::optional<std::string> lack = lacks_lifetime(simulator, given);
@@ -61,7 +62,7 @@ run_findings run_quantum_motion(const scenario& given, const run_options& option
     if (lack) {
         found.result.record.warnings.push_back(*lack);
     }
-    found.extras = figures_of(found.result.grid, !std::has_single_bit(static_cast<unsigned>(given.conditions.axes)));
+    found.extras = grid_figures(found.result.grid, given);
     return found;
 }
 

@@ -6,40 +6,6 @@ using namespace molasses;
 
 namespace {
 
-/// The share of the time that a stage's light takes, times its strength, is how much it matters.
-void find_brightest(const std::vector<stage_choice>& stages, double passes,
-                    std::pair<double, const stage_choice*>& best, bool& all_held) {
-    for (const stage_choice& one : stages) {
-        const double own = passes * static_cast<double>(one.repeat);
-        if (!one.at) {
-            find_brightest(one.group, own, best, all_held);
-            continue;
-        }
-        const scenario middle = one.at(0.5);
-        all_held = all_held && middle.trap.holds() && one.motion == motion_model::automatic;
-        if (all_held) {
-            const auto site = site_of(middle).first;
-            const double light = own * one.duration.si() * population(site.terms.drives[0].rabi({0.3, 0.4, 0.5}, 0));
-            all_held = !site.is_noisy;
-            best = light > best.first ? std::pair{light, &one} : best;
-        }
-    }
-}
-
-/// Quantum motion, if the steady state of the stage with the most light would get it, and the trap is always there.
-model_choice choose_for_sequence(const scenario& given) {
-    std::pair<double, const stage_choice*> brightest{0, nullptr};
-    bool all_held = given.trap.holds();
-    find_brightest(given.sequence->stages, 1, brightest, all_held);
-    if (all_held && brightest.second != nullptr) {
-        if (model_choice choice = choose_motion(brightest.second->at(0.5)); choice.quantum) {
-            choice.reason = choice.rates ? "quantum motion: it keeps a narrow line's excited level" : choice.reason;
-            return choice;
-        }
-    }
-    return {.reason = "semiclassical: it follows any change of the trap, and free flight", .semiclassical = true};
-}
-
 /// A stage's own motion counts unless `usual` is for all.
 stage stage_of(const stage_choice& given, motion_model usual, bool for_all) {
     stage one;
@@ -50,11 +16,17 @@ stage stage_of(const stage_choice& given, motion_model usual, bool for_all) {
         one.duration = given.duration;
         one.imaged = given.imaged;
         one.ramps = given.ramps;
-        one.at = [given, usual, for_all](double share) {
-            scenario here = given.at(share);
-            here.method.motion = for_all || given.motion == motion_model::automatic ? usual : given.motion;
+        const motion_model motion = for_all || given.motion == motion_model::automatic ? usual : given.motion;
+        one.at = [at = given.at, motion](double share, bool quantum) {
+            scenario here = at(share);
+            here.method.motion = motion != motion_model::automatic ? motion
+                                 : quantum                         ? motion_model::quantum_trajectories
+                                                                   : motion_model::semiclassical;
             return with_levels(here.atom, [&]<class Tag>(Tag /*levels*/) { return simulators<Tag>::piece(here); });
         };
+        if (motion == motion_model::automatic) {
+            one.choose = [at = given.at] { return choose_motion(at(0.5)); };
+        }
     }
     for (const stage_choice& inner : given.group) {
         one.group.push_back(stage_of(inner, usual, for_all));
@@ -72,40 +44,18 @@ sequence sequence_of(const sequence_choice& choice, motion_model usual, bool for
     return whole;
 }
 
-struct planned_sequence {
-    motion_model motion;
-    sequence whole;
-    std::vector<figure> model;
+sequence sequence_of(const scenario& given) {
+    return sequence_of(*given.sequence, given.method.motion, false);
+}
 
-    explicit planned_sequence(const scenario& given) : motion(given.method.motion) {
-        std::string reason = name_of(motion) + ", as the scenario asks";
-        if (motion == motion_model::automatic) {
-            const model_choice chosen = choose_for_sequence(given);
-            motion = chosen.quantum ? motion_model::quantum_trajectories : motion_model::semiclassical;
-            reason = chosen.reason;
-        }
-        model = {{"motion", name_of(motion)}, {"model", reason, "model"}};
-        whole = sequence_of(*given.sequence, motion, false);
+std::vector<figure> model_of(const sequence_result& found, const scenario& given) {
+    if (given.method.motion != motion_model::automatic) {
+        const std::string name = name_of(given.method.motion);
+        return {{"motion", name}, {"model", name + ", as the scenario asks", "model"}};
     }
-};
-
-/// A grid ends at its site's lips. So classical atoms tell what becomes of those that quantum motion has lost.
-void follow_those_that_left(const scenario& given, run_options options, sequence_result& found) {
-    options.precision = std::max(options.precision, 0.15);
-    options.energy_precision = 0.1;
-    const sequence_result own = run_sequence(sequence_of(*given.sequence, motion_model::semiclassical, true), options);
-    if (!own.run.converged || own.loss_is_upper_bound || !(own.hopped.value >= 0)) {
-        found.record.warnings.emplace_back("Hops are not told from losses: classical atoms gave too few of them.");
-        return;
-    }
-    for (const auto fate : {&sequence_result::hopped, &sequence_result::returned, &sequence_result::gone}) {
-        const double share = (own.*fate).value / own.loss.value;
-        found.*fate = {share * found.loss.value,
-                       std::hypot(share * found.loss.error, (own.*fate).error / own.loss.value * found.loss.value)};
-    }
-    found.hop_distance = own.hop_distance;
-    found.record.warnings.emplace_back("The loss is from quantum motion. How it divides into hops, returns and atoms "
-                                       "that are gone is from the semiclassical model, which is approximate.");
+    return {{"motion",
+             name_of(found.has_quantum_motion ? motion_model::quantum_trajectories : motion_model::semiclassical)},
+            {"model", found.model.empty() ? "as each stage asks" : found.model, "model"}};
 }
 
 template <class Item, class Of> auto each_of(const std::vector<Item>& items, Of&& of) {
@@ -155,11 +105,16 @@ report report_of(const sequence_result& found, const scenario& given) {
     estimate energy;
     const double axes = std::popcount(static_cast<unsigned>(given.conditions.axes));
     for (const estimate own : found.axis_energy_uK) {
-        energy = {energy.value + own.value / axes, std::hypot(energy.error, own.error / axes)};
+        energy.value += own.value / axes;
+        energy.error = std::hypot(energy.error, own.error / axes);
+        if (own.low) {
+            energy.low = energy.low.value_or(0) + *own.low / axes;
+            energy.high = energy.high.value_or(0) + *own.high / axes;
+        }
     }
     report out{{{"duration_s", found.duration_s, "duration", "s"},
-                {"survival", found.survival, "survival"},
-                {"loss", found.loss, "loss", found.loss_is_upper_bound ? "(an upper bound)" : ""},
+                {"survival", found.survival, "survival", "", found.loss_is_upper_bound ? "lower" : ""},
+                {"loss", found.loss, "loss", "", found.loss_is_upper_bound ? "upper" : ""},
                 {"loss_is_upper_bound", found.loss_is_upper_bound}},
                found.record};
     std::vector<figure>& figures = out.figures;
@@ -167,7 +122,7 @@ report report_of(const sequence_result& found, const scenario& given) {
     if (given.background_lifetime) {
         figures.push_back({"survival_with_gas",
                            std::exp(-found.duration_s / given.background_lifetime->si()) * found.survival,
-                           "survival with the gas"});
+                           "survival with the gas", "", found.loss_is_upper_bound ? "lower" : ""});
     }
     figures.insert(figures.end(),
                    {{"photons", found.photons, "photons", "for each atom"},
@@ -179,11 +134,8 @@ report report_of(const sequence_result& found, const scenario& given) {
         add_image(found, *given.imaging, out);
     }
     add_curves(found, figures);
-    figures.insert(figures.end(), {{"atoms", found.atoms, "atoms"},
-                                   {"settled", found.run.settled},
-                                   {"converged", found.run.converged, "converged"},
-                                   {"rounds", found.run.rounds},
-                                   {"simulated_atom_seconds", found.run.simulated_atom_seconds}});
+    figures.push_back({"atoms", found.atoms, "atoms"});
+    add_run(found.run, figures);
     return out;
 }
 
@@ -198,23 +150,29 @@ run_options with_time_left(run_options options, std::chrono::steady_clock::time_
 }
 
 report run_sequence_of(const scenario& given, const run_options& options) {
-    const planned_sequence plan(given);
     const auto began = std::chrono::steady_clock::now();
-    sequence_result found = run_sequence(plan.whole, options);
+    sequence_result found = run_sequence(sequence_of(given), options);
     const bool has_sites = given.trap.holds() && !std::holds_alternative<tweezer>(given.trap.kind);
-    if (plan.motion == motion_model::quantum_trajectories && has_sites && found.run.converged &&
-        !found.loss_is_upper_bound && found.loss.value > 1e-9) {
-        follow_those_that_left(given, with_time_left(options, began), found);
+    if (given.method.is_quantum() && has_sites && detail::has_loss_to_divide(found)) {
+        run_options rough = with_time_left(options, began);
+        rough.precision = std::max(options.precision, 0.15);
+        rough.energy_precision = 0.1;
+        detail::divide_loss(run_sequence(sequence_of(*given.sequence, motion_model::semiclassical, true), rough),
+                            found);
     }
     report out = report_of(found, given);
-    out.figures.insert(out.figures.begin(), plan.model.begin(), plan.model.end());
+    const std::vector<figure> model = model_of(found, given);
+    out.figures.insert(out.figures.begin(), model.begin(), model.end());
     return out;
 }
 
 report check_sequence(const scenario& given) {
-    const planned_sequence plan(given);
-    const detail::sequence_run run(plan.whole, given.method.options);
-    report out{plan.model, run.result().record};
+    const sequence whole = sequence_of(given);
+    const detail::sequence_run run(whole, given.method.options);
+    report out{model_of(run.result(), given), run.result().record};
+    if (!run.result().model.empty()) {
+        add_quick_model(run.refines(), out.figures);
+    }
     out.figures.push_back({"duration_s", run.result().duration_s, "the sequence lasts", "s"});
     out.figures.push_back(rough_time(run.round_work() / (3e5 * lanes_of<simd>), "a round takes about"));
     return out;
@@ -241,7 +199,7 @@ report image_in_time(const scenario& given, const run_options& options) {
     own.checkpoint = nullptr;
     own.rounds.reset();
     own.precision = std::max(own.precision, 0.3); // it was meant for a lifetime, and this loss may be far rarer
-    const sequence_result found = run_sequence(planned_sequence(timed).whole, own);
+    const sequence_result found = run_sequence(sequence_of(timed), own);
     report out;
     if (found.run.settled) {
         add_image(found, *timed.imaging, out);
@@ -272,11 +230,9 @@ std::optional<hop_shares> hops_in_steady_light(const scenario& given, units::dur
     const sequence_result found = run_sequence(sequence_of(*timed.sequence, motion_model::semiclassical, true), own);
     const std::optional<hop_shares> hops = found.run.converged ? hop_shares_of(found) : std::nullopt;
     notes.warnings.emplace_back(
-        hops
-            ? "How the atoms that leave divide into hops, returns and losses is from the semiclassical model, which is "
-              "approximate."
-            : "Hops are not told from losses, as too few were seen in the time: in the frames, all that leave are "
-              "lost.");
+        hops ? "How the atoms that leave divide into hops, returns and losses is from the semiclassical model."
+             : "Hops are not told from losses, as too few were seen in the time: in the frames, all that leave are "
+               "lost.");
     return hops;
 }
 

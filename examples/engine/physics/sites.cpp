@@ -84,6 +84,33 @@ scenario with_depth(scenario given, double factor) {
     return given;
 }
 
+run_findings simulate_as_chosen(scenario given, const run_options& options) {
+    const model_choice choice = *std::exchange(given.method.chosen, std::nullopt);
+    if (choice.rates) {
+        run_findings found = simulate(given, options);
+        found.result = detail::as_chosen(found.result, choice);
+        return found;
+    }
+    const auto runner = [&](motion_model motion) {
+        return [&given, motion](const run_options& own, bool with_hops) {
+            scenario one = given;
+            one.method.motion = motion;
+            one.method.splitter =
+                with_hops == given.method.wants_lifetime ? one.method.splitter : direct{.walkers = 16};
+            one.method.wants_lifetime = with_hops;
+            return simulate(one, own).result;
+        };
+    };
+    run_findings found{.result = detail::run_default(choice, runner(motion_model::semiclassical),
+                                                     runner(motion_model::quantum_trajectories), options,
+                                                     given.method.wants_lifetime),
+                       .has_lifetime = given.method.wants_lifetime};
+    if (found.result.grid.step > 0) {
+        found.extras = grid_figures(found.result.grid, given);
+    }
+    return found;
+}
+
 site_average average_of(const scenario& given, const run_options& options) {
     const scaled_atom atom{given.scales};
     const auto run = [&](const light_kind& cooling, const run_options& own, const imaged_site& site) {
@@ -111,6 +138,9 @@ site_average average_of(const scenario& given, const run_options& options) {
 } // namespace
 
 run_findings simulate(const scenario& given, const run_options& options) {
+    if (given.method.chosen) {
+        return simulate_as_chosen(given, options);
+    }
     if (given.method.motion == motion_model::quantum_steady_state) {
         return solve_steady_state(given, options);
     }
@@ -143,6 +173,14 @@ run_findings run_sites(const scenario& given, const run_options& options) {
     mean.run.converged = all.converged;
     mean.run.settled = all.settled;
     mean.record = all.record;
+    const auto unfinished =
+        std::ranges::find_if(all.sites, [](const site_result& one) { return !one.result.run.converged; });
+    if (all.settled && !all.converged) {
+        mean.run.missing =
+            unfinished == all.sites.end()
+                ? detail::text("it has only ", all.sites.size(), " of the ", given.sites.size(), " sites")
+                : detail::text("at site ", unfinished - all.sites.begin(), ", ", unfinished->result.run.missing);
+    }
     std::vector<estimate> lifetimes;
     std::vector<double> depths;
     for (const site_result& one : all.sites) {
@@ -159,7 +197,7 @@ run_findings run_sites(const scenario& given, const run_options& options) {
         {"scattering_rate_spread_per_s", if_settled(all.scattering_rate_per_s.spread), "  rate spread", "/s"},
         {"log10_lifetime_spread", if_settled(all.log10_lifetime_spread), "  lifetime spread", "decades"},
         {"worst_log10_lifetime_s", all.settled ? lifetimes[all.worst] : detail::unknown(), "  worst log10 lifetime",
-         "(s)"},
+         "(s)", all.settled && all.sites[all.worst].result.lifetime_is_lower_bound ? "lower" : ""},
         {"site_log10_lifetimes_s", lifetimes}};
     if (given.sites.front().depth_factor != 1) {
         found.extras.push_back({"site_depth_factors", depths});

@@ -46,6 +46,7 @@ template <class Tag> struct simulators {
 [[nodiscard]] run_findings run_quantum_motion(const scenario& given, const molasses::run_options& options);
 [[nodiscard]] std::unique_ptr<molasses::detail::piece> quantum_piece_of(molasses::detail::piece_facts facts,
                                                                         const scenario& given);
+[[nodiscard]] std::vector<figure> grid_figures(const molasses::grid_report& grid, const scenario& given);
 // These three refuse what a run would.
 [[nodiscard]] molasses::record check_steady_state(const scenario& given);
 [[nodiscard]] molasses::record check_quantum_motion(const scenario& given);

@@ -39,6 +39,7 @@ run_findings solve_steady_state(const scenario& given, const run_options& option
         const auto temperature = [&](double quanta) { return quantum / std::log1p(1 / quanta); };
         const auto [quanta, error] = found.result.axis_mean_quanta.at(state.axis);
         found.result.temperature_uK = {temperature(quanta), temperature(quanta + error) - temperature(quanta)};
+        found.result.temperature_uK = detail::ranged(found.result.temperature_uK, {});
         found.extras.push_back({"temperature_uK", found.result.temperature_uK, "temperature", "uK"});
     }
     return found;

@@ -31,14 +31,9 @@ splitter_kind read_splitter(const entry& table, const std::string& name) {
     return splitter;
 }
 
-/// A scenario that tunes one model's own settings means that model.
+/// A scenario that tunes quantum motion's own settings means that model.
 std::string usual_motion(const entry& table) {
-    if (table.has("solver") || table.has("states")) {
-        return "quantum";
-    }
-    // Stored scenarios that count their walkers in a run without a lifetime could only mean a classical model.
-    const bool counts_walkers = table.has("walkers") && table.has("lifetime") && !table["lifetime"].truth();
-    return table.has("integrator") || table.has("step") || counts_walkers ? "wave-packet" : "auto";
+    return table.has("solver") || table.has("states") ? "quantum" : "auto";
 }
 
 motion_model read_motion(const entry& table, bool steady, const scenario& given) {
@@ -78,20 +73,18 @@ void read_sampling(const entry& table, scenario& given) {
                         ": a splitter serves to find a lifetime");
     }
     method.splitter = read_splitter(table, name);
-    if (method.motion == motion_model::wave_packet || method.motion == motion_model::mean_force) {
+    // Under "auto" and "semiclassical" the key stays out of the resolved scenario unless it is given.
+    const bool is_classical = !method.is_quantum() && method.motion != motion_model::rate_equations;
+    if (method.motion == motion_model::wave_packet || method.motion == motion_model::mean_force ||
+        (is_classical && table.has("integrator"))) {
         method.paper_integrator = table.get("integrator", "leapfrog").choice({"leapfrog", "paper-rk3|rk3"}) == 1;
-    }
-    if (method.motion == motion_model::semiclassical && table.has("integrator")) {
-        static_cast<void>(table["integrator"].choice({"leapfrog"})); // the paper's has no long steps
     }
     read_limits(table, given);
 }
 
 void read_sequence_method(const entry& table, scenario& into) {
     method_choice& method = into.method;
-    method.motion = motion_in(table.get("motion", table.has("states") ? "quantum"
-                                                  : table.has("step") ? "semiclassical"
-                                                                      : "auto"));
+    method.motion = motion_in(table.get("motion", table.has("states") ? "quantum" : "auto"));
     into.sequence->split = table.get("splitter", "weighted-ensemble").choice({"weighted-ensemble", "none|direct"}) == 0;
     if (const auto walkers = table.find("walkers")) {
         into.sequence->walkers = walkers->count(1, 65536);
@@ -119,7 +112,7 @@ motion_model motion_in(const entry& motion) {
 
 void read_limits(const entry& table, scenario& into) {
     method_choice& method = into.method;
-    const bool has_step = method.motion != motion_model::automatic && method.motion != motion_model::rate_equations;
+    const bool has_step = method.motion != motion_model::rate_equations;
     if (const auto step = has_step ? table.find("step") : std::nullopt) {
         method.step = step->measure(dimension::duration, sign::positive) * into.units.gamma;
     }

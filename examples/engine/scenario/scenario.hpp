@@ -50,6 +50,7 @@ struct method_choice {
     std::optional<double> step{}; ///< in 1 / Gamma
     std::optional<int> states{};  ///< of quantum motion
     molasses::run_options options{};
+    std::optional<molasses::model_choice> chosen{}; ///< once `motion` has been picked for a scenario that names none
 
     [[nodiscard]] bool is_quantum() const {
         return motion == motion_model::quantum_steady_state || motion == motion_model::quantum_trajectories;

@@ -1,5 +1,6 @@
 """Fits unknown keys to measurements: runs all over the bounds, then rounds of runs where the data point.
 
+Where the library picks the model, these take the quick one, and a few runs of the best one correct the result.
 Each round follows from the runs before it, so a fit that was interrupted goes on as it would have.
 """
 
@@ -23,7 +24,8 @@ from ._surrogate import Array, spread_points
 from ._unknown import changes_for, require_distinct
 
 NOISE_SHARE = 0.3  # of an unknown's variance, that may come from the simulation
-CHECK_SEEDS = 900_000  # where their indices start
+CHECK_SEEDS, REFINING_SEEDS = 900_000, 950_000  # where their indices start
+REFINED_ROWS = 3
 
 
 def _axis_of(key: str, unit: str, values: Array) -> Parameter:
@@ -32,25 +34,34 @@ def _axis_of(key: str, unit: str, values: Array) -> Parameter:
 
 
 class Fitting:
-    def __init__(self, runs: Runs, resolved: dict[str, Any], data: Data, unknowns: list[Parameter]) -> None:
-        self.runs, self.resolved, self.data, self.unknowns = runs, resolved, data, unknowns
+    def __init__(self, runs: Runs, checked: dict[str, Any], data: Data, unknowns: list[Parameter]) -> None:
+        self.runs, self.resolved, self.data, self.unknowns = runs, checked["scenario"], data, unknowns
+        self.quick = runs.quick_settings(checked)
         self.axes = [_axis_of(scan.key, scan.unit, scan.values) for scan in data.scans]
         self.settings = np.array([[axis.place(x) for x in scan.values] for axis, scan in zip(self.axes, data.scans)]).T
         self.rows = np.unique(self.settings, axis=0, return_index=True)[1]  # one for each distinct setting
         self.made: list[Run] = []
 
-    def run(self, rows: Sequence[int], guesses: Array, first_index: int) -> list[Run]:
+    def ask(self, rows: Sequence[int], guesses: Array, first_index: int, more: tuple[str, ...] = ()) -> list[Run]:
         asks = []
         for index, (row, guess) in enumerate(zip(rows, guesses), first_index):
             values = [one.rounded(at) for one, at in zip(self.unknowns, guess)]
             changes = changes_for(self.unknowns, values, self.data.scans, row, self.resolved)
             settings = (*(f"{key}={text}" for key, text in changes.items()), seed_setting(self.resolved, index))
             place = [*self.settings[row], *(one.place(value) for one, value in zip(self.unknowns, values))]
-            asks.append(Run(settings, {"place": place}))
-        self.made += (made := self.runs.make(asks))
+            asks.append(Run(settings + more, {"place": place}))
+        return self.runs.make(asks)
+
+    def run(self, rows: Sequence[int], guesses: Array, first_index: int) -> list[Run]:
+        self.made += (made := self.ask(rows, guesses, first_index, self.quick))
         return made
 
-    def posterior(self) -> Posterior:
+    def refine(self, guess: Array) -> list[Run]:
+        """Runs of the best model, at rows that are spread over the scan."""
+        rows = np.unique(self.rows[((np.arange(REFINED_ROWS) + 0.5) * len(self.rows) / REFINED_ROWS).astype(int)])
+        return self.ask(list(rows), np.tile(guess, (len(rows), 1)), REFINING_SEEDS)
+
+    def posterior(self, refined: Sequence[Run] = ()) -> Posterior:
         models = []
         for curve in self.data.curves:
             known = [(run.note["place"], f) for run in self.made if (f := curve.quantity.predicted(run.result))]
@@ -60,6 +71,8 @@ class Fitting:
                 raise RuntimeError(f"most runs give no {curve.quantity.name}: narrow the bounds. The first: {cause}")
             places, figures = zip(*known)
             models.append(CurveModel(curve, self.settings, np.array(places), figures))
+            if better := [(run.note["place"], f) for run in refined if (f := curve.quantity.predicted(run.result))]:
+                models[-1].correct(np.array([place for place, _ in better]), [figure for _, figure in better])
         return Posterior(models, len(self.unknowns))
 
     def look_around(self, count: int) -> None:
@@ -129,7 +142,8 @@ def find_fit(
     is_steady = all(curve.quantity.name == "temperature" for curve in data.curves)
     if is_steady and accepts(team.engine, scenario, WITHOUT_LIFETIME):
         scenario = scenario.changed([WITHOUT_LIFETIME])
-    resolved = team.engine.check(scenario)["scenario"]
+    checked = team.engine.check(scenario)
+    resolved = checked["scenario"]
     require_distinct(unknowns, data.scans)
     _require_sound(scenario, data, unknowns, resolved, team)
     measured = sum(len(curve.rows) for curve in data.curves)
@@ -142,13 +156,15 @@ def find_fit(
 
     problem = {"command": "fit", "scenario": resolved}
     with runs_in(folder, problem, scenario, team, show) as runs, threadpool_limits(1, user_api="blas"):
-        fitting = Fitting(runs, resolved, data, unknowns)
+        fitting = Fitting(runs, checked, data, unknowns)
         runs.stage, runs.expected = "fitting", most + len(fitting.rows)
         earlier = fitting.close_in(most)
         runs.stage = "checking the best fit"
         guesses = np.tile(earlier.best.place, (len(fitting.rows), 1))
         checks = fitting.run(list(fitting.rows), guesses, CHECK_SEEDS)
-        fit = fit_of(data, fitting.axes, unknowns, fitting.posterior(), earlier, checks, fitting.made)
+        runs.stage = "confirming it with the best model"
+        refined = fitting.refine(earlier.best.place) if fitting.quick and checked["is_refined"] else []
+        fit = fit_of(data, fitting.axes, unknowns, fitting.posterior(refined), earlier, checks, fitting.made, refined)
         if folder is not None:
             fit.save(folder)
         return fit

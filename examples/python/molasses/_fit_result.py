@@ -180,8 +180,12 @@ def fit_of(
     earlier: "Posterior",
     checks: Sequence[Run],
     runs: Sequence[Run],
+    refined: Sequence[Run],
 ) -> Fit:
-    """`checks` are runs at the best place of the `earlier` posterior, which had not seen them."""
+    """`checks` are runs at the best place of the `earlier` posterior, which had not seen them.
+
+    `refined` are those of a better model than the other `runs`, if there is one.
+    """
     from scipy.stats import chi2
 
     best, freedom = posterior.best, posterior.freedom
@@ -207,6 +211,8 @@ def fit_of(
             f"The errors here are widened by {math.sqrt(excess):.2g}."
         )
     warnings += _doubts(unknowns, posterior, np.sqrt(weights @ (places - best.place) ** 2))
+    if any(not run.result.get("converged") for run in refined):
+        warnings.append("Limits cut the best model's runs short, so the fit rests in part on the quick model alone.")
     return Fit(
         values={one.key: Estimate(float(x), float(error)) for one, x, error in zip(unknowns, centre, errors)},
         units={one.key: one.unit for one in unknowns},
@@ -216,8 +222,8 @@ def fit_of(
         p_value=p_value,
         fits=None if p_value is None else p_value >= NO_FIT,
         warnings=warnings + data.warnings + _run_doubts(data, earlier, checks, runs),
-        cpu_seconds=cpu_seconds(runs),
-        runs=len(runs),
+        cpu_seconds=cpu_seconds([*runs, *refined]),
+        runs=len(runs) + len(refined),
         _axes=axes,
         _rows=_measurements(data, posterior),
         _lines=_lines(axes, posterior),

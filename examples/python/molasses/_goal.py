@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ._parameter import NUMBER
-from ._result import Estimate
+from ._result import Estimate, figure_of
 from ._scenario import Refused
 
 GOALS = ("imaging-error", "lifetime", "photons", "temperature")
@@ -47,7 +47,8 @@ def figure_in(result: dict[str, Any], key: str) -> Estimate | None:
     value, error = (member["value"], member["error"]) if isinstance(member, dict) else (member, 0.0)
     if value is None or (not result.get("settled", True) and key not in IMAGE_FIGURES):
         return None
-    return Estimate(float(value), abs(value) if error is None else float(error))
+    ends = figure_of(member).parts[2:] if isinstance(member, dict) else ()
+    return Estimate(float(value), abs(value) if error is None else float(error), *ends)
 
 
 def in_decades(key: str, figure: Estimate, floor: float = 1e-30) -> Estimate:
@@ -71,6 +72,9 @@ class Goal:
         if figure is None:
             return None
         value, error = in_decades(self.key, figure)
+        if self.key in result.get("bounds", {}):  # which has no error of its own, and still follows the scattering rate
+            rate = figure_in(result, "scattering_rate_per_s")
+            error = 0.01 + (rate.error / rate.value if rate else 0)
         return Estimate(self.sign * value, max(error, 0.3) if self.is_bound(result) else error)
 
     def is_bound(self, result: dict[str, Any]) -> bool:

@@ -1,5 +1,7 @@
 """Bayesian optimization of a scenario: rough runs that close in on the best, and then fresh ones that confirm it.
 
+Where the library picks the model, the search takes the quick one, and the best one confirms the result.
+
 Each step follows from the runs that are stored, so a search that was interrupted goes on as it would have.
 """
 
@@ -34,7 +36,10 @@ DRIFT_SEEDS, WINNER_SEEDS = 500_000, 900_000  # where their indices start
 
 
 class Search:
-    """`shortcuts` are those of the settings `WITHOUT_LIFETIME` and `A_CUT` that the search may use."""
+    """`shortcuts` are those of the settings `WITHOUT_LIFETIME` and `A_CUT` that the search may use.
+
+    `quick` are the settings that choose the quick model.
+    """
 
     def __init__(
         self,
@@ -44,9 +49,10 @@ class Search:
         goal: Goal,
         limits: list[Constraint],
         shortcuts: set[str],
+        quick: tuple[str, ...] = (),
     ) -> None:
         self.runs, self.resolved, self.parameters, self.goal, self.limits = runs, resolved, parameters, goal, limits
-        self.shortcuts = shortcuts
+        self.shortcuts, self.quick = shortcuts, quick
         self.method = resolved["method"]
         self.first_look = 2 * len(parameters) + 4  # points
         # The error in decades that the scenario asks of the goal.
@@ -63,7 +69,9 @@ class Search:
         if rounds is not None:
             rounds = min(rounds, MOST_ROUNDS, int(self.method.get("rounds", rounds)))
             settings += [f"method.rounds={rounds}"] * (A_CUT in self.shortcuts)
-        if stage != "winner" and WITHOUT_LIFETIME in self.shortcuts:
+        if stage != "winner":
+            settings += self.quick
+        if stage in ("search", "drift") and WITHOUT_LIFETIME in self.shortcuts:
             settings.append(WITHOUT_LIFETIME)
         place_run = [one.place(value) for one, value in zip(self.parameters, values)]
         note = {"stage": stage, "index": index, "values": values, "place": place_run, "rough": rough, "rounds": rounds}
@@ -232,7 +240,7 @@ def find_optimum(
     shortcuts = {one for one in [A_CUT, *[WITHOUT_LIFETIME] * is_steady] if accepts(team.engine, sample, one)}
 
     with runs_in(folder, problem, scenario, team, show) as runs, threadpool_limits(1, user_api="blas"):
-        search = Search(runs, resolved, parameters, aim, limits, shortcuts)
+        search = Search(runs, resolved, parameters, aim, limits, shortcuts, runs.quick_settings(checked))
         runs.stage, runs.expected = "searching", most + 2 * len(parameters) + FRESH_SEEDS
         search.look_around()
         is_finished = search.close_in(most)
@@ -243,8 +251,11 @@ def find_optimum(
         best = land.best()
         runs.stage = "confirming the best"
         rounds = search.final_rounds(known)
-        fresh = runs.make([search.ask("winner", WINNER_SEEDS + n, best, 1, rounds) for n in range(FRESH_SEEDS)])
-        optimum = optimum_of(parameters, aim, limits, land, fresh, tolerance, list(runs), known, is_finished)
+        is_refined = bool(search.quick and checked["is_refined"])
+        stage = "fresh" if is_refined else "winner"
+        fresh = runs.make([search.ask(stage, WINNER_SEEDS + n, best, 1, rounds) for n in range(FRESH_SEEDS)])
+        final = runs.make([search.ask("winner", WINNER_SEEDS + FRESH_SEEDS, best)]) if is_refined else fresh
+        optimum = optimum_of(parameters, aim, limits, land, fresh, final, tolerance, list(runs), known, is_finished)
         if folder is not None:
             optimum.save(folder)
         return optimum

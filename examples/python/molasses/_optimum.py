@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from ._landscape import Landscape
 
 
+BOUND_WORDS = {"lower": ", a lower bound", "upper": ", an upper bound", "derived": ", from a bound"}
+
+
 def csv_text(rows: Sequence[dict[str, Any]]) -> str:
     """Text that a spreadsheet would take for a formula gets an apostrophe."""
     text = io.StringIO()
@@ -48,7 +51,8 @@ class Optimum:
     units: dict[str, str]
     drift: dict[str, tuple[float, float]]  # how low and high each may go alone, within its bounds
     tolerance: float  # the factor by which the goal has then worsened, unless a constraint fails first
-    figures: dict[str, Estimate]  # the means of runs with fresh seeds
+    figures: dict[str, Estimate]  # from the best model, with fresh seeds
+    bounds: dict[str, str]  # those of the figures that rest on a bound: "lower", "upper" or "derived"
     meets_constraints: bool
     warnings: list[str]
     cpu_seconds: float  # of all runs
@@ -67,7 +71,9 @@ class Optimum:
             )
             rows.append([key, text, f"from {low} to {high}"])
         lines = [*aligned(rows), "there, with fresh seeds:"]
-        lines += aligned([[key, str(figure)] for key, figure in self.figures.items()] or [["nothing"]])
+        remarks = {key: BOUND_WORDS[kind] for key, kind in self.bounds.items()}
+        shown = [[key, str(one) + remarks.get(key, one.range_text())] for key, one in self.figures.items()]
+        lines += aligned(shown or [["nothing"]])
         lines.append(f"{len(self._rows)} runs took {self.cpu_seconds:.0f} s of CPU time")
         return "\n".join(lines + [f"warning: {text}" for text in self.warnings])
 
@@ -77,7 +83,7 @@ class Optimum:
     def to_dict(self) -> dict[str, Any]:
         """What the program writes with --json."""
         members = {key: value for key, value in vars(self).items() if not key.startswith("_")}
-        figures = {key: figure._asdict() for key, figure in self.figures.items()}
+        figures = {key: figure.to_dict() for key, figure in self.figures.items()}
         head = {"format": FORMAT, "command": "optimize", "settings": self.settings, "runs": len(self._rows)}
         return head | members | {"figures": figures}
 
@@ -92,16 +98,39 @@ class Optimum:
         write_whole(folder / "runs.csv", csv_text(self._rows))
 
 
+def _bounds_in(runs: Sequence[Run]) -> dict[str, str]:
+    return {key: kind for run in runs for key, kind in run.result.get("bounds", {}).items()}
+
+
 def _mean_figures(fresh: Sequence[Run]) -> dict[str, Estimate]:
-    """The error is the runs' own, or that from their scatter if it is larger."""
+    """The error is the runs' own, or that from their scatter if it is larger. Of bounds, the safest is taken."""
     means = {}
+    bounds = _bounds_in(fresh)
     for key in dict.fromkeys(STEADY_FIGURES + LIFETIME_FIGURES + SEQUENCE_FIGURES + IMAGE_FIGURES):
         found = [figure for run in fresh if (figure := figure_in(run.result, key)) is not None]
-        if len(found) == len(fresh):
-            values, errors = np.array(found).T
-            variance = max(np.mean(errors**2), np.var(values - values[0], ddof=1))
-            means[key] = Estimate(float(values.mean()), math.sqrt(variance / len(found)))
+        if len(found) < len(fresh):
+            continue
+        values, errors, lows, highs = np.array([figure.parts for figure in found]).T
+        if key in bounds:
+            safest = values.min() if bounds[key] == "lower" else values.max()
+            means[key] = Estimate(float(safest), 0.0, float(lows.min()), float(highs.max()))
+        else:
+            variance = max(np.mean(errors**2), np.var(values - values[0]) * len(found) / max(len(found) - 1, 1))
+            ends = float(lows.mean()), float(highs.mean())
+            means[key] = Estimate(float(values.mean()), math.sqrt(variance / len(found)), *ends)
     return means
+
+
+def _refinement_doubts(goal: Goal, fresh: Sequence[Run], final: Run) -> list[str]:
+    """`fresh` are the quick model's runs, and `final` is the best model's."""
+    quick, best = _mean_figures(fresh).get(goal.key), figure_in(final.result, goal.key)
+    if best is None:
+        return [f"The best model did not give {goal.key}, so this point is NOT confirmed."]
+    if not final.result.get("converged", True):
+        return [f"The best model has NOT confirmed this point to the scenario's precision: {final.result['missing']}."]
+    if quick is not None and (best.high < quick.low or best.low > quick.high):
+        return [f"The quick model, which made the search, has {goal.key} = {quick} here. Another point may be better."]
+    return []
 
 
 def _doubts(goal: Goal, land: "Landscape", fresh: Sequence[Run], figures: dict[str, Estimate]) -> list[str]:
@@ -114,8 +143,9 @@ def _doubts(goal: Goal, land: "Landscape", fresh: Sequence[Run], figures: dict[s
     lack = float(land.merit.mean(place)[0]) - merit.value
     if any(goal.is_bound(run.result) for run in fresh):
         doubts.append(
-            "No atom was seen to leave here, so the figures are only bounds, and another point may be better. "
-            "Give environment.background_lifetime, or wider limits."
+            "The lifetime here is only a bound, and another point may be better. Give "
+            + ("" if "log10_combined_lifetime_s" in figures else "environment.background_lifetime, or ")
+            + "wider limits."
         )
     elif lack > 3 * math.hypot(merit.error, land.merit.error(place)[0]):
         doubts.append(f"The fresh runs are {lack:.2g} decade worse than the search expected: give it more points.")
@@ -152,17 +182,22 @@ def optimum_of(
     limits: Sequence[Constraint],
     land: "Landscape",
     fresh: Sequence[Run],
+    final: Sequence[Run],
     tolerance: float,
     runs: Sequence[Run],
     known: Sequence[Run],
     is_finished: bool,
 ) -> Optimum:
-    """`runs` are all that were made, and `known` those that the landscape rests on."""
+    """`runs` are all that were made, and `known` those that the landscape rests on.
+
+    `final` are the best model's runs at the best point: the `fresh` ones, unless those had only the quick model.
+    """
     best = np.array(fresh[0].note["place"])
     keys = [one.key for one in parameters]
-    figures = _mean_figures(fresh)
+    figures = _mean_figures(final)
     misses = _broken(limits, figures)
-    warnings = [text for _, text in misses] + _doubts(goal, land, fresh, figures)
+    warnings = [text for _, text in misses] + _doubts(goal, land, fresh, _mean_figures(fresh))
+    warnings += [] if final is fresh else _refinement_doubts(goal, fresh, final[0])
     if not is_finished:
         warnings.append("The search used all its points, and a further one still promised a gain: give it more.")
     drift, open_ends = {}, {}
@@ -171,7 +206,7 @@ def optimum_of(
         drift[one.key], open_ends[one.key] = (one.rounded(low), one.rounded(high)), (free_low, free_high)
         if min(best[axis], 1 - best[axis]) < 0.02:
             warnings.append(f"{one.key} lies at its bound: a better point may lie beyond.")
-    warnings += _gaps(goal, known) + model_warnings(known) + fresh[0].result.get("warnings", [])
+    warnings += _gaps(goal, known) + model_warnings(known) + final[0].result.get("warnings", [])
     rows = [
         {"stage": run.note["stage"], **dict(zip(keys, run.note["values"])), "seed": run.result.get("seed")}
         | cells_of(run.result)
@@ -184,6 +219,7 @@ def optimum_of(
         drift=drift,
         tolerance=tolerance,
         figures=figures,
+        bounds={key: kind for key, kind in _bounds_in(final).items() if key in figures},
         meets_constraints=not any(is_clear for is_clear, _ in misses),
         warnings=warnings,
         cpu_seconds=cpu_seconds(runs),

@@ -40,6 +40,17 @@ class CurveModel:
         values, errors = np.array(figures).T
         smooth, slope = curve.quantity.smoothed(values, self._floor)
         self._surrogate = Surrogate(places, smooth, errors * slope)
+        self._offset = Estimate(0.0, 0.0)  # of the best model from the surrogate, on the smooth scale
+
+    def correct(self, places: Array, figures: Sequence[Estimate]) -> None:
+        """Shifts the surrogate by its mean distance from these runs of a better model. That shift's error counts too."""
+        values, errors = np.array(figures).T
+        smooth, slope = self.curve.quantity.smoothed(values, self._floor)
+        misses = smooth - self._surrogate.mean(places)
+        weights = 1 / ((errors * slope) ** 2 + self._surrogate.error(places) ** 2)
+        mean = np.average(misses, weights=weights)
+        excess = np.sum(weights * (misses - mean) ** 2) / max(len(misses) - 1, 1)
+        self._offset = Estimate(mean, np.sqrt(max(excess, 1) / weights.sum()))
 
     def _binomial(self, shares: Array) -> Array:
         assert self.curve.shots is not None
@@ -67,12 +78,13 @@ class CurveModel:
         smooth = np.concatenate(
             [self._surrogate.mean(part) for part in np.array_split(places, len(places) // 20_000 + 1)]
         )
-        return self.curve.quantity.restored(smooth, self._floor).reshape(-1, len(settings))
+        return self.curve.quantity.restored(smooth + self._offset.value, self._floor).reshape(-1, len(settings))
 
     def covariance(self, guess: Array, settings: Array | None = None) -> Array:
         settings = self.settings if settings is None else settings
         slope = self.curve.quantity.smoothed(self.mean(guess, settings)[0], self._floor)[1]
-        return np.array(self._surrogate.covariance(self._joined(settings, guess)) / np.outer(slope, slope))
+        smooth = self._surrogate.covariance(self._joined(settings, guess)) + self._offset.error**2
+        return np.array(smooth / np.outer(slope, slope))
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,9 @@ def showing(progress: Progress) -> Iterator[Show]:
     with tqdm(total=1, delay=1, leave=False, miniters=0, mininterval=20 if is_log else 0.2, bar_format=shape) as bar:
 
         def show(stage: str, fraction: float) -> None:
+            if "\n" in stage:  # the quick model's figures, which stay
+                bar.write(stage.rstrip(), file=sys.stderr)
+                return
             bar.set_description_str(stage, refresh=False)
             bar.update(min(fraction, 1) - bar.n)
 

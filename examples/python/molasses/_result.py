@@ -12,16 +12,45 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     import pandas
+    from typing_extensions import Self
 
-RECORDS = ("format", "version", "command", "seed", "warnings", "parameters", "scenario", "point", "checksum")
+RECORDS = ("format", "version", "command", "seed", "warnings", "parameters", "scenario", "bounds", "point", "checksum")
 SITE_COLUMNS = ("frame", "i", "j", "column", "row", "filled", "filled_at_end", "fate", "photoelectrons")
 
 
-class Estimate(NamedTuple):
-    """A value and its standard error: two floats, or two arrays. NaN stands for what a run could not give."""
-
+class _Pair(NamedTuple):
     value: Any
     error: Any
+
+
+class Estimate(_Pair):
+    """A pair of a value and its standard error: two floats, or two arrays. NaN stands for what a run could not give.
+
+    `low` and `high` hold the truth nine times in ten, from sampling and model together. They are NaN for a figure that
+    has no such range, and `high` is infinite for a range with no upper end.
+    """
+
+    low: Any
+    high: Any
+
+    def __new__(cls, value: Any, error: Any, low: Any = math.nan, high: Any = math.nan) -> "Self":
+        pair = super().__new__(cls, value, error)
+        pair.low, pair.high = low, high
+        return pair
+
+    @property
+    def parts(self) -> tuple[Any, Any, Any, Any]:
+        return self.value, self.error, self.low, self.high
+
+    def to_dict(self) -> dict[str, Any]:
+        """As the program's JSON has it."""
+        ends = {"low": self.low, "high": self.high if math.isfinite(self.high) else None}
+        return self._asdict() | (ends if math.isfinite(self.low) else {})
+
+    def range_text(self) -> str:
+        if not math.isfinite(self.low):
+            return ""
+        return f", range {self.low:.3g} " + (f"to {self.high:.3g}" if math.isfinite(self.high) else "or more")
 
     def __str__(self) -> str:
         if np.ndim(self.value) > 0 or not math.isfinite(self.value):
@@ -39,26 +68,36 @@ class Estimate(NamedTuple):
 def figure_of(member: Any) -> Any:
     """A member of the JSON result as a number, an array or an `Estimate`."""
     if isinstance(member, dict):
-        return Estimate(figure_of(member["value"]), figure_of(member["error"]))
+        high = member.get("high", math.nan)
+        ends = member.get("low", math.nan), math.inf if high is None else high
+        return Estimate(figure_of(member["value"]), figure_of(member["error"]), *ends)
     if not isinstance(member, list):
         return math.nan if member is None else member
     items = [figure_of(item) for item in member]
     if items and isinstance(items[0], Estimate):
-        return Estimate(*np.array(items, dtype=float).T)
+        return Estimate(*np.array([item.parts for item in items], dtype=float).T)
     return np.array(items)
 
 
 def cells_of(members: dict[str, Any]) -> dict[str, Any]:
     """The figures as one row of a table. Those for x, y and z get a column each, and longer lists are left out."""
     cells: dict[str, Any] = {}
+    bounds = members.get("bounds", {})
     for key, member in members.items():
         by_axis = isinstance(member, list) and len(member) == 3 and not key.startswith(("curve_", "site_", "counts_"))
         if key in RECORDS or (isinstance(member, list) and not by_axis):
             continue
         for name, item in zip([f"{key}_{axis}" for axis in "xyz"], member) if by_axis else [(key, member)]:
             figure = figure_of(item)
-            cells |= {name: figure.value, f"{name}_error": figure.error} if isinstance(item, dict) else {name: figure}
-    return cells | {"warnings": " ".join(members.get("warnings", []))}
+            if not isinstance(item, dict):
+                cells[name] = figure
+                continue
+            cells |= {name: figure.value, f"{name}_error": math.nan if key in bounds else figure.error}
+            cells |= {f"{name}_low": figure.low, f"{name}_high": figure.high} if "low" in item else {}
+    return cells | {
+        "bounds": " ".join(f"{key}:{kind}" for key, kind in bounds.items()),
+        "warnings": " ".join(members.get("warnings", [])),
+    }
 
 
 def html_of(text: str) -> str:
@@ -95,6 +134,8 @@ class Result:
     imaging_error_rate: Estimate
     force: float
     converged: bool
+    missing: str
+    bounds: dict[str, str]
     warnings: list[str]
     scenario: dict[str, Any]
 
@@ -123,7 +164,7 @@ class Result:
         return copy.deepcopy(self._members)
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """One row of figures, each with its `_error`. A sequence's curves are the arrays `curve_time_s` and so on."""
+        """One row of figures, each with its `_error`, `_low` and `_high`. A sequence's curves are the arrays `curve_time_s` and so on."""
         import pandas
 
         return pandas.DataFrame([cells_of(self._members)])
@@ -169,7 +210,9 @@ class Sweep:
             raise AttributeError(f"this sweep has no {name}. It has: {', '.join(self._names())}")
         figures = [figure_of(point[name]) if name in point else None for point in self._points]
         model = next(figure for figure in figures if figure is not None)
-        missing = "" if isinstance(model, str) else np.full(np.shape(model), math.nan)
+        figures = [figure.parts if isinstance(figure, Estimate) else figure for figure in figures]
+        shape = np.shape(model.parts if isinstance(model, Estimate) else model)
+        missing = "" if isinstance(model, str) else np.full(shape, math.nan)
         stacked = np.array([missing if figure is None else figure for figure in figures])
         parts = np.moveaxis(stacked, 1, 0) if isinstance(model, Estimate) else [stacked]
         shaped = [part.reshape(self.shape + part.shape[1:]) for part in parts]

@@ -57,6 +57,13 @@ class Runs:
     def __iter__(self) -> Iterator[Run]:
         return iter(list(self._done.values()))
 
+    def quick_settings(self, checked: dict[str, Any]) -> tuple[str, ...]:
+        """What makes a run take the quick model alone. A folder that was begun without that goes on without it."""
+        if "quick_motion" not in checked:
+            return ()
+        setting = f"method.motion={checked['quick_motion']}"
+        return (setting,) if not self._done or any(setting in settings for settings in self._done) else ()
+
     def make(self, wanted: Sequence[Run]) -> list[Run]:
         """Gives them back with their results."""
         missing = list({run.settings: run for run in wanted if run.settings not in self._done}.values())

@@ -47,21 +47,24 @@ struct sequence_result {
     /// If a limit ended the run before any atom reached the end, it is not `settled`, and only the curve has figures.
     run_report run{};
     molasses::record record{};
+    std::string model{};             ///< if the library chose it: which, and why
+    bool has_quantum_motion = false; ///< in some stage
 
     friend std::ostream& operator<<(std::ostream& out, const sequence_result& found) {
         detail::print_unsettled(out, found.run.settled, found.record);
         if (found.run.settled) {
-            out << "survival         " << found.survival << '\n'
-                << "loss             " << (found.loss_is_upper_bound ? "below " : "") << found.loss << '\n';
+            out << "survival         " << found.survival << detail::range_text(found.survival) << '\n'
+                << "loss             " << (found.loss_is_upper_bound ? "below " : "") << found.loss
+                << detail::range_text(found.loss) << '\n';
             if (detail::is_finite(found.hopped.value)) {
                 out << "  hopped         " << found.hopped << '\n' << "  gone           " << found.gone << '\n';
             }
-            out << "photons          " << found.photons << '\n'
+            out << "photons          " << found.photons << detail::range_text(found.photons) << '\n'
                 << "energy           " << detail::by_axis(found.axis_energy_uK) << " uK\n"
                 << "mean quanta      " << detail::by_axis(found.axis_mean_quanta) << '\n';
         }
         out << "atoms            " << found.atoms << ", " << (found.run.converged ? "converged" : "NOT converged")
-            << '\n';
+            << (found.run.missing.empty() ? "" : ": ") << found.run.missing << '\n';
         return detail::print_warnings(out, found.record, found.run.settled);
     }
 };

@@ -23,7 +23,8 @@ struct site_statistic {
     double spread = 0;         ///< the standard deviation from site to site, less what sampling adds to it
 
     friend std::ostream& operator<<(std::ostream& out, const site_statistic& figure) {
-        return out << figure.mean << ", spread " << detail::text(std::setprecision(2), figure.spread);
+        return out << figure.mean << detail::range_text(figure.mean) << ", spread "
+                   << detail::text(std::setprecision(2), figure.spread);
     }
 };
 
@@ -57,6 +58,9 @@ template <class Item, class Of> site_statistic across_sites(const std::vector<It
         each.push_back(std::invoke(of, item));
         unit = std::max({unit, std::abs(each.back().value), each.back().error});
     }
+    if (!std::ranges::all_of(each, [](const estimate& x) { return is_finite(x.value); })) {
+        return {unknown(), unknown().value, unknown().value};
+    }
     if (unit == 0) {
         return {};
     }
@@ -71,18 +75,43 @@ template <class Item, class Of> site_statistic across_sites(const std::vector<It
         noise += std::pow(x.error / unit, 2) / count;
         scatter += std::pow((x.value - mean) / unit, 2) / std::max(count - 1, 1.0);
     }
-    return {{mean, unit * std::sqrt(std::max(scatter, noise) / count)},
-            unit * std::sqrt(noise / count),
-            unit * std::sqrt(std::max(scatter - noise, 0.0))};
+    site_statistic all{{mean, unit * std::sqrt(std::max(scatter, noise) / count)},
+                       unit * std::sqrt(noise / count),
+                       unit * std::sqrt(std::max(scatter - noise, 0.0))};
+    // The model's error is the same at every site, and so does not average away.
+    if (std::ranges::all_of(each, [](const estimate& x) { return x.low && x.high; })) {
+        const auto reach = [&](std::optional<double> estimate::*end) {
+            double sum = 0;
+            for (const estimate& x : each) {
+                sum += std::abs(*(x.*end) - x.value) / count;
+            }
+            return std::hypot(sum, nine_in_ten * all.spread / std::sqrt(count));
+        };
+        all.mean.low = std::max(mean - reach(&estimate::low), *std::ranges::min(each, {}, &estimate::low).low);
+        all.mean.high = mean + reach(&estimate::high);
+    }
+    return all;
 }
 
 inline estimate rate_of(estimate log10_lifetime) {
-    const double rate = std::pow(10.0, -log10_lifetime.value);
-    return {rate, rate * std::numbers::ln10 * log10_lifetime.error};
+    const auto rate = [](double x) { return std::pow(10.0, -x); };
+    const double value = rate(log10_lifetime.value);
+    return with_range_of({value, value * std::numbers::ln10 * log10_lifetime.error}, log10_lifetime, rate);
 }
+
 inline estimate log10_lifetime_of(estimate rate) {
-    return {-std::log10(rate.value), rate.error / rate.value / std::numbers::ln10};
+    const auto lifetime = [](double x) { return -std::log10(x); };
+    estimate found =
+        with_range_of({lifetime(rate.value), rate.error / rate.value / std::numbers::ln10}, rate, lifetime);
+    found.high = found.high < endless / 2 ? found.high : std::nullopt;
+    return found;
 }
+
+/// A lifetime that rests on bounds is one itself, and has no error.
+inline estimate as_bound_if(bool is_bound, estimate lifetime) {
+    return is_bound ? estimate{lifetime.value, 0, lifetime.low} : lifetime;
+}
+
 inline estimate loss_rate_of(const site_result& one) {
     return rate_of(one.result.log10_lifetime_s);
 }
@@ -94,8 +123,8 @@ inline void add_axes(site_average& all) {
             return one.result.axis_lifetime_is_lower_bound[a] ? hops(one) : estimate{};
         };
         const estimate rate = across_sites(all.sites, hops).mean;
-        all.axis_log10_lifetime_s[a] = log10_lifetime_of(rate);
         all.axis_lifetime_is_lower_bound[a] = across_sites(all.sites, bounded).mean.value > 0.01 * rate.value;
+        all.axis_log10_lifetime_s[a] = as_bound_if(all.axis_lifetime_is_lower_bound[a], log10_lifetime_of(rate));
     }
 }
 
@@ -154,6 +183,14 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
             return all;
         }
     }
+    if (std::ranges::any_of(sites, [](const site_result& one) {
+            return one.result.model_error && !detail::is_finite(one.result.log10_lifetime_s.value);
+        })) {
+        all.converged = std::ranges::all_of(sites, [](const site_result& one) { return one.result.run.converged; });
+        all.log10_lifetime_s = detail::unknown(); // no model was good enough for one
+        all.axis_log10_lifetime_s.fill(detail::unknown());
+        return all;
+    }
     const estimate loss = all.loss_rate_per_s.mean;
     all.log10_lifetime_s = detail::log10_lifetime_of(loss);
 
@@ -176,6 +213,7 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
     }
     all.log10_lifetime_spread = detail::across_sites(resolved, std::identity{}).spread;
     all.lifetime_is_lower_bound = bounded > 0.01;
+    all.log10_lifetime_s = detail::as_bound_if(all.lifetime_is_lower_bound, all.log10_lifetime_s);
     detail::add_axes(all);
     if (sites.size() < 3) {
         all.record.warnings.emplace_back("With fewer than three sites, the spread is next to unknown.");

@@ -10,14 +10,17 @@ namespace molasses {
 
 namespace detail {
 
-/// Given the share of a stage that has passed.
-using piece_maker = std::function<std::unique_ptr<piece>(double)>;
+/// Given the share of a stage that has passed, and whether an `automatic` model is to be quantum motion.
+using piece_maker = std::function<std::unique_ptr<piece>(double, bool)>;
 
 template <class Apparatus, class Model, class Integrator>
-std::unique_ptr<piece> make_piece(const Apparatus& setup, const Model& model, const Integrator& method) {
+std::unique_ptr<piece> make_piece(const Apparatus& setup, const Model& model, const Integrator& method, bool quantum) {
     if constexpr (std::same_as<Model, quantum_motion>) {
         return std::make_unique<quantum_piece<simd>>(piece_facts(setup), site_model::on<simd>(setup),
                                                      record_of_motion(setup), model);
+    } else if constexpr (std::same_as<Model, automatic>) {
+        return quantum ? make_piece(setup, quantum_motion{}, method, true)
+                       : make_piece(setup, semiclassical{}, method, false);
     } else {
         using process = simulator<simd, Apparatus, Integrator, Model>;
         return std::make_unique<classical_piece<process>>(
@@ -34,6 +37,7 @@ struct stage {
     bool imaged = true; ///< its photons count, and so does its time on the camera
     /// The constructors fill in the rest.
     detail::piece_maker at{};
+    std::function<model_choice()> choose{}; ///< for its middle, unless its model is named
     bool ramps = false;
     std::vector<stage> group{};
     std::uint64_t times = 1;
@@ -41,17 +45,23 @@ struct stage {
     stage() = default;
 
     /// `setup` is what `make_apparatus` gives. For a ramp it is a function that gives one, for each share of the stage
-    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too.
-    template <class Setup, class Model = semiclassical, integrator Integrator = leapfrog>
+    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too. Left out, it is quantum motion if no stage
+    /// names a model, all have a steady trap, and `choose_model` picks that for the one with the most light. Else it is
+    /// `semiclassical`.
+    template <class Setup, class Model = default_unraveling, integrator Integrator = leapfrog>
     stage(units::duration length, Setup setup, Model model = {}, Integrator method = {})
         : duration(length), ramps(std::invocable<Setup, double>) {
-        at = [=](double share) {
+        const auto setup_at = [setup]([[maybe_unused]] double share) {
             if constexpr (std::invocable<Setup, double>) {
-                return detail::make_piece(setup(share), model, method);
+                return setup(share);
             } else {
-                return detail::make_piece(setup, model, method);
+                return setup;
             }
         };
+        at = [=](double share, bool quantum) { return detail::make_piece(setup_at(share), model, method, quantum); };
+        if constexpr (std::same_as<Model, automatic>) {
+            choose = [setup_at] { return choose_model(setup_at(0.5)); };
+        }
     }
 
     /// The `stages` in turn, `count` times over.

@@ -5,18 +5,32 @@
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
+#include <optional>
 #include <ostream>
 #include <sstream>
+#include <utility>
 
 namespace molasses {
 
-/// A sampled value with its standard error.
+/// A sampled value with its standard error. `auto [value, error] = ...` takes those two.
 struct estimate {
     double value = 0; ///< in the unit that its owner's name gives
-    double error = 0; ///< one standard deviation, in the same unit
+    double error = 0; ///< of the sampling alone: one standard deviation, in the same unit
+    /// The range that holds the truth nine times in ten, from sampling and model together. Only a result's main
+    /// figures have one. With a `low` and no `high`, it has no upper end.
+    std::optional<double> low{};
+    std::optional<double> high{};
+
+    template <std::size_t N> [[nodiscard]] constexpr double& get() & { return N == 0 ? value : error; }
+    template <std::size_t N> [[nodiscard]] constexpr const double& get() const& { return N == 0 ? value : error; }
+    template <std::size_t N> [[nodiscard]] constexpr double get() const&& { return N == 0 ? value : error; }
 
     friend constexpr estimate operator*(double factor, estimate a) {
-        return {factor * a.value, (factor < 0 ? -factor : factor) * a.error};
+        const auto scaled = [&](std::optional<double> end) {
+            return end ? std::optional(factor * *end) : std::nullopt;
+        };
+        return {factor * a.value, (factor < 0 ? -factor : factor) * a.error, scaled(factor < 0 ? a.high : a.low),
+                scaled(factor < 0 ? a.low : a.high)};
     }
     friend constexpr bool operator==(const estimate&, const estimate&) = default;
 
@@ -51,6 +65,32 @@ inline estimate unknown() {
     return {value, value};
 }
 
+/// Stands for the missing end of a range of log10 lifetimes.
+inline constexpr double endless = 300;
+
+/// `result`, with the range that the monotonic function `of` makes of that of `from`.
+template <class Of> estimate with_range_of(estimate result, const estimate& from, Of&& of) {
+    if (from.low) {
+        const std::pair<double, double> ends = std::minmax({of(*from.low), of(from.high.value_or(endless))});
+        result.low = ends.first;
+        result.high = ends.second;
+    }
+    return result;
+}
+
+/// Such as ", range 7.9 to 9.6". It is empty if there is none.
+inline std::string range_text(const estimate& a) {
+    if (!a.low) {
+        return "";
+    }
+    const double width = a.high ? *a.high - *a.low : std::max(a.value - *a.low, 0.1);
+    const double size = std::max(std::abs(*a.low), std::abs(a.high.value_or(0)));
+    const int digits =
+        width > 0 && size > 0 ? static_cast<int>(std::clamp(std::log10(size / width) + 2.3, 2.0, 6.0)) : 5;
+    return text(std::setprecision(digits), ", range ", *a.low,
+                a.high ? text(std::setprecision(digits), " to ", *a.high) : " or more");
+}
+
 } // namespace detail
 
 /// The gap between two independent estimates, in combined standard errors.
@@ -59,3 +99,6 @@ inline estimate unknown() {
 }
 
 } // namespace molasses
+
+template <> struct std::tuple_size<molasses::estimate> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t N> struct std::tuple_element<N, molasses::estimate> : std::type_identity<double> {};

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 
 namespace molasses {
 
@@ -103,6 +104,21 @@ template <number Real> struct random_stream {
     std::array<Real, 4> uniform() {
         skip();
         return last_draw();
+    }
+
+    /// Sets each of `numbers` to 1 or -1, from one bit of a draw.
+    void signs(std::span<Real> numbers) {
+        constexpr std::size_t word_bits = 32;
+        std::array<word_of<Real>, 4> bits{};
+        for (std::size_t n = 0; n < numbers.size(); ++n) {
+            if (n % (4 * word_bits) == 0) {
+                skip();
+                bits = detail::threefry<word_of<Real>>(counter);
+            }
+            const Real sign =
+                detail::number_traits<Real>::to_real(bits[n / word_bits % 4] << static_cast<int>(n % word_bits));
+            numbers[n] = math::select(sign < as<Real>(0), as<Real>(-1), as<Real>(1));
+        }
     }
 
     /// Passes over a draw that may not be needed. `last_draw` still gives it.

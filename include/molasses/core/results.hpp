@@ -1,6 +1,6 @@
 #pragma once
 
-#include <molasses/core/estimate.hpp>
+#include <molasses/core/model_error.hpp>
 #include <molasses/core/number.hpp>
 #include <molasses/core/record.hpp>
 #include <molasses/core/version.hpp>
@@ -29,6 +29,8 @@ struct run_report {
     /// The atom has forgotten its start. If not, the first warning says more, temperature and lifetimes are NaN, and
     /// the other figures are only those so far.
     bool settled = true;
+    std::string missing{}; ///< if it has settled and not converged: what is unmet, and how much longer it needs
+    double work = 0;       ///< in the unit of `run_options::work_limit`
 };
 
 /// The grids of quantum motion, by axis. It is all zero for classical motion, and for an axis that does not move.
@@ -60,6 +62,8 @@ struct equilibrium_result {
     vec3<estimate> drift_m_per_s{};
     /// With imaging light, the scattering rate counts its photons alone, and this those of the cooling light.
     estimate cooling_rate_per_s{};
+    /// The model's part of the ranges of temperature, energy, rate and lifetime. Empty if it is not known.
+    std::optional<molasses::model_error> model_error{};
 };
 
 /// One of HMCME's energy points: see `energy_point`.
@@ -90,15 +94,26 @@ inline void add_leak(estimate rate, lifetime_result& result) {
         return;
     }
     result.leak_rate_per_s = rate;
-    estimate hops{std::pow(10.0, -result.log10_lifetime_s.value)};
-    hops.error = hops.value * std::numbers::ln10 * result.log10_lifetime_s.error;
+    const estimate alone = result.log10_lifetime_s;
+    estimate hops{std::pow(10.0, -alone.value)};
+    hops.error = hops.value * std::numbers::ln10 * alone.error;
     if (result.lifetime_is_lower_bound && hops.value < rate.value / 4) { // they lie anywhere between 0 and their bound
         hops = {hops.value / 2, hops.value / 2};
         result.lifetime_is_lower_bound = false;
         std::erase_if(result.record.warnings, [](const std::string& w) { return w.find("lower bound") < w.size(); });
     }
     const double sum = hops.value + rate.value;
-    result.log10_lifetime_s = {-std::log10(sum), std::hypot(hops.error, rate.error) / sum / std::numbers::ln10};
+    const auto with_leak = [](double lifetime, double leak) { return -std::log10(std::pow(10.0, -lifetime) + leak); };
+    estimate& both =
+        result.log10_lifetime_s = {-std::log10(sum), std::hypot(hops.error, rate.error) / sum / std::numbers::ln10};
+    both.error = result.lifetime_is_lower_bound ? 0 : both.error;
+    if (alone.low && rate.low && result.model_error) {
+        both.low = with_leak(*alone.low, *rate.high);
+        both.high = with_leak(alone.high.value_or(endless), *rate.low);
+        error_range& own = result.model_error->lifetime;
+        own = {with_leak(own.low - std::log10(hops.value), rate.value) - both.value,
+               with_leak(own.high - std::log10(hops.value), rate.value) - both.value};
+    }
     if (rate.value > 0.1 * sum) {
         result.record.warnings.push_back(
             text("A leak to dark levels makes ", std::round(100 * rate.value / sum),
@@ -134,15 +149,20 @@ inline std::ostream& print_means(std::ostream& out, const equilibrium_result& re
     if (!result.model.empty()) {
         out << "model            " << result.model << '\n';
     }
-    if (result.run.settled && result.temperature_uK != estimate{}) {
-        out << "temperature      " << result.temperature_uK << " uK\n";
+    if (result.run.settled && result.temperature_uK.value != 0 && is_finite(result.temperature_uK.value)) {
+        out << "temperature      " << result.temperature_uK << " uK" << range_text(result.temperature_uK) << '\n';
     }
+    const char* const line_end = result.run.settled ? "\n" : " so far\n";
+    const auto print = [&](const char* label, const estimate& figure, const char* unit) {
+        if (is_finite(figure.value)) {
+            out << label << figure << unit << range_text(figure) << line_end;
+        }
+    };
+    print("energy per axis  ", result.energy_uK, " uK");
+    print("scattering rate  ", result.scattering_rate_per_s, " /s");
     if (!is_finite(result.energy_uK.value)) {
         return out;
     }
-    const char* const line_end = result.run.settled ? "\n" : " so far\n";
-    out << "energy per axis  " << result.energy_uK << " uK" << line_end << "scattering rate  "
-        << result.scattering_rate_per_s << " /s" << line_end;
     if (result.cooling_rate_per_s.value > 0) {
         out << "  cooling light  " << result.cooling_rate_per_s << " /s" << line_end;
     }
@@ -168,11 +188,11 @@ inline std::ostream& print_means(std::ostream& out, const equilibrium_result& re
 }
 
 inline std::ostream& print_lifetime(std::ostream& out, const lifetime_result& result) {
-    if (!result.run.settled) {
+    if (!result.run.settled || !is_finite(result.log10_lifetime_s.value)) {
         return out;
     }
-    out << "log10 lifetime   " << (result.lifetime_is_lower_bound ? "above " : "") << result.log10_lifetime_s
-        << " (s)\n";
+    out << "log10 lifetime   " << (result.lifetime_is_lower_bound ? "above " : "") << result.log10_lifetime_s << " (s)"
+        << (result.lifetime_is_lower_bound ? "" : range_text(result.log10_lifetime_s)) << '\n';
     if (std::count(result.axis_lifetime_is_lower_bound.begin(), result.axis_lifetime_is_lower_bound.end(), false) > 1) {
         out << "  along x, y, z  " << by_axis(result.axis_log10_lifetime_s, result.axis_lifetime_is_lower_bound)
             << '\n';
@@ -193,6 +213,9 @@ inline std::ostream& print_warnings(std::ostream& out, const record& notes, bool
 inline std::ostream& print_run(std::ostream& out, const run_report& run, const record& notes) {
     out << "run              seed " << run.seed << ", " << run.rounds << " rounds, "
         << (run.converged ? "converged" : "NOT converged") << ", molasses " << run.version << '\n';
+    if (!run.missing.empty()) {
+        out << "  missing        " << run.missing << '\n';
+    }
     return print_warnings(out, notes, run.settled);
 }
 

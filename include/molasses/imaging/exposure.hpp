@@ -9,16 +9,22 @@ namespace molasses {
 
 namespace detail {
 
-/// Carries the lifetime's error through a function of the total loss rate, in 1 / s.
+/// Carries the lifetime's error and range through a function of the total loss rate, in 1 / s.
 template <class Of> estimate of_loss_rate(const lifetime_result& result, units::duration background, Of&& of) {
     require_positive("background_lifetime", background);
     const auto at = [&](double log10_lifetime) { return of(std::pow(10.0, -log10_lifetime) + 1 / background.si()); };
     const auto [value, error] = result.log10_lifetime_s;
-    return {at(value), std::abs(at(value + error) - at(value - error)) / 2};
+    return with_range_of({at(value), std::abs(at(value + error) - at(value - error)) / 2}, result.log10_lifetime_s, at);
 }
 
+/// Of two positive figures.
 inline estimate product(estimate a, estimate b) {
-    return {a.value * b.value, std::hypot(a.error * b.value, a.value * b.error)};
+    estimate both{a.value * b.value, std::hypot(a.error * b.value, a.value * b.error)};
+    if (a.low && a.high && b.low && b.high) {
+        both.low = *a.low * *b.low;
+        both.high = *a.high * *b.high;
+    }
+    return both;
 }
 
 } // namespace detail
@@ -42,8 +48,10 @@ inline estimate product(estimate a, estimate b) {
                                                std::optional<units::duration> exposure = {}) {
     detail::require_non_negative("exposure", exposure.value_or(units::duration{}));
     const auto time_in_site = [&](double loss) { return (exposure ? -std::expm1(-loss * exposure->si()) : 1) / loss; };
-    return detail::product(result.scattering_rate_per_s,
-                           detail::of_loss_rate(result, background_lifetime, time_in_site));
+    estimate photons =
+        detail::product(result.scattering_rate_per_s, detail::of_loss_rate(result, background_lifetime, time_in_site));
+    photons.error = result.lifetime_is_lower_bound ? 0 : photons.error;
+    return photons;
 }
 
 /// The same three over many sites. Each site decays at its own rate, so the last two are means of the sites' own.

@@ -25,7 +25,8 @@ struct count_histogram {
     std::vector<double> filled{}; ///< at the start of the exposure
 };
 
-/// Errors are those of the scattering rate and the lifetime, carried through at this exposure and threshold.
+/// Errors and ranges are those of the scattering rate and the lifetime, carried through at this exposure and threshold.
+/// A figure that rests on a bound has no error.
 struct image_result {
     double exposure_s = 0;        ///< as given, or the best
     double threshold = 0;         ///< in photoelectrons, as all counts
@@ -38,18 +39,37 @@ struct image_result {
     bool errors_are_upper_bounds = false; ///< because the lifetime is a lower bound
     count_histogram histogram{};          ///< at this exposure
     molasses::record record{};            ///< parameters and warnings
+    /// They were chosen for a lifetime that is only a bound. The best for the true one are no smaller.
+    bool exposure_is_lower_bound = false;
+    bool threshold_is_from_bound = false;
 
     friend std::ostream& operator<<(std::ostream& out, const image_result& image) {
         const char* bound = image.errors_are_upper_bounds ? "below " : "";
-        out << "exposure         " << image.exposure_s << " s\n"
-            << "counts           " << image.signal_counts << " on a background of " << image.background_counts << '\n'
-            << "threshold        " << image.threshold << '\n'
-            << "false positives  " << image.false_positive << '\n'
-            << "false negatives  " << bound << image.false_negative << '\n'
-            << "atoms lost       " << bound << image.loss << '\n'
-            << "error rate       " << bound << image.error_rate << '\n';
+        const auto shown = [](const estimate& x) { return detail::text(x, detail::range_text(x)); };
+        const char* from_bound = image.threshold_is_from_bound ? ", from a bound" : "";
+        out << "exposure         " << (image.exposure_is_lower_bound ? "above " : "") << image.exposure_s << " s\n"
+            << "counts           " << image.signal_counts << " on a background of " << image.background_counts
+            << (image.exposure_is_lower_bound ? ", from a bound" : detail::range_text(image.signal_counts)) << '\n'
+            << "threshold        " << image.threshold << from_bound << '\n'
+            << "false positives  " << image.false_positive << from_bound << '\n'
+            << "false negatives  " << bound << shown(image.false_negative) << '\n'
+            << "atoms lost       " << bound << shown(image.loss) << '\n'
+            << "error rate       " << bound << shown(image.error_rate) << '\n';
         return detail::print_warnings(out, image.record);
     }
 };
+
+namespace detail {
+
+/// For an image whose loss is only a bound.
+inline void mark_bounds(const image_options& options, bool chose_exposure, image_result& image) {
+    image.errors_are_upper_bounds = true;
+    image.exposure_is_lower_bound = chose_exposure;
+    image.threshold_is_from_bound = chose_exposure || !options.threshold;
+    image.false_negative.error = image.loss.error = image.error_rate.error = 0;
+    image.signal_counts.error = chose_exposure ? 0 : image.signal_counts.error;
+}
+
+} // namespace detail
 
 } // namespace molasses

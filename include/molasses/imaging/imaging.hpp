@@ -12,7 +12,9 @@ namespace molasses {
                                              const image_options& options = {}) {
     const detail::image_model model(all, detector, options);
     image_result image = model.result(options.exposure ? options.exposure->si() : model.best_exposure());
-    image.errors_are_upper_bounds = all.lifetime_is_lower_bound;
+    if (all.lifetime_is_lower_bound) {
+        detail::mark_bounds(options, !options.exposure, image);
+    }
 
     record& notes = image.record = all.record;
     notes.describe(detector);

@@ -80,6 +80,32 @@ public:
         return counts;
     }
 
+    /// From the brightest atoms with the least loss to the dimmest with the most, and no narrower than the sampling's.
+    void add_ranges(const sequence_result& found, const std::vector<photon_share>& atoms, image_result& image) const {
+        if (!found.photons.low || !found.loss.low) {
+            return;
+        }
+        const auto read_with = [&](double photons, double loss) {
+            std::vector<photon_share> changed = atoms;
+            for (photon_share& one : changed) {
+                one = {one.photons * photons / found.photons.value, one.stayed * (1 - loss) / (1 - found.loss.value),
+                       one.left * loss / found.loss.value};
+            }
+            return read(changed, image.threshold);
+        };
+        const reading best = read_with(*found.photons.high, *found.loss.low);
+        const reading worst = read_with(*found.photons.low, *found.loss.high);
+        const auto set = [](estimate& x, double low, double high) {
+            x.low = std::min(low, std::max(x.value - nine_in_ten * x.error, 0.0));
+            x.high = std::max(high, x.value + nine_in_ten * x.error);
+        };
+        const estimate signal = image.signal_counts.value / found.photons.value * found.photons;
+        set(image.signal_counts, *signal.low, *signal.high);
+        set(image.false_negative, best.filled.below, worst.filled.below);
+        set(image.loss, best.lost, worst.lost);
+        set(image.error_rate, error_rate(best), error_rate(worst));
+    }
+
 private:
     [[nodiscard]] double top(const std::vector<photon_share>& atoms) const {
         const double mean = background_ + share_ * (atoms.empty() ? 0 : atoms.back().photons);
@@ -137,13 +163,14 @@ private:
                        .false_negative = sums[1].result(),
                        .loss = sums[2].result(),
                        .error_rate = sums[3].result(),
-                       .errors_are_upper_bounds = found.loss_is_upper_bound,
                        .histogram = model.histogram(atoms),
                        .record = found.record};
+    model.add_ranges(found, atoms, image);
     if (found.loss_is_upper_bound) { // at worst, as many leave at once
         image.loss.value += found.loss.value;
         image.false_negative.value += found.loss.value;
         image.error_rate.value += options.filling * found.loss.value;
+        detail::mark_bounds(options, false, image);
     } else if (image.false_negative.value < 1 / static_cast<double>(found.atoms)) {
         image.record.warnings.push_back(
             detail::text("The ", found.atoms,

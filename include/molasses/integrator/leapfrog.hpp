@@ -12,7 +12,7 @@ struct leapfrog {
     /// In 1 / Gamma, from the apparatus's fastest rates.
     [[nodiscard]] double step_length(const time_scales& scales) const {
         if (scales.allowed_step) {
-            return detail::checked_step("leapfrog.step", step, *scales.allowed_step, 2 * *scales.allowed_step);
+            return detail::checked_step("leapfrog.step", step, *scales.allowed_step, 4 * *scales.allowed_step);
         }
         // A state of energy E gets at most 1 / E from one Cayley step, so the light shift is a hard limit.
         const double longest =

@@ -31,6 +31,11 @@ struct quantum_motion {
 
 namespace detail {
 
+/// Beside the exact solver on one axis, and beside finer grids on three: see docs/accuracy.md.
+inline model_error quantum_motion_error() {
+    return {error_range::of_factors(0.965, 1.03), error_range::of_factors(0.99, 1.01), {-0.13, 0.13}};
+}
+
 /// Quantum motion in a site, compiled once for all apparatus. It is the process on its first grid.
 template <number Real> class site_simulator : public grid_process<Real> {
 public:

@@ -48,7 +48,8 @@ public:
 
     rate_simulator(const site_model& site, const described_line& cooling, const std::optional<described_line>& imaging)
         : rate_process(quiet(site), lines_of(cooling, imaging)), facts_{site.scales}, notes_(cooling.notes),
-          leaks_(cooling.line.terms.leak, imaging ? std::optional(imaging->line.terms.leak) : std::nullopt) {
+          leaks_(cooling.line.terms.leak, imaging ? std::optional(imaging->line.terms.leak) : std::nullopt),
+          error_(rate_equation_error(strength_of(rates(), site))) {
         if (imaging) {
             add_imaging_notes(imaging->notes);
         }
@@ -59,6 +60,7 @@ public:
     [[nodiscard]] const site_facts& setup() const { return facts_; }
     /// The share of the cooling light's photons that leave the atom dark, and that of the imaging light's.
     [[nodiscard]] std::pair<double, std::optional<double>> leaks() const { return leaks_; }
+    [[nodiscard]] const model_error& error() const { return error_; }
     void describe(record& out) const { append(out, notes_); }
 
     /// Warns of what a run has found.
@@ -102,6 +104,7 @@ private:
     site_facts facts_;
     record notes_;
     std::pair<double, std::optional<double>> leaks_;
+    model_error error_;
 };
 
 } // namespace detail

@@ -62,6 +62,9 @@ struct steady_state_result {
         result.scattering_rate_per_s = scattering_rate_per_s;
         result.dark_share = dark_share;
         result.run.converged = converged;
+        result.run.missing =
+            converged || !settled ? "" : detail::text("the answer still changes at ", states, " states");
+        result.model_error.emplace();
         result.record = record;
         result.axis_mean_quanta.at(axis) = {mean_quanta(), (mean_quanta() + 0.5) * energy_uK.error / energy_uK.value};
         result.log10_lifetime_s = log10_lifetime_s;
@@ -173,6 +176,9 @@ steady_state_result solve_steady_state(const site_model& site, const record& app
     out.add("solver.max_states", options.max_states);
     if (result.settled) {
         review_bases(ladder, last, whole, result);
+        result.energy_uK = ranged(result.energy_uK, {});
+        result.scattering_rate_per_s = ranged(result.scattering_rate_per_s, {});
+        result.log10_lifetime_s = ranged_lifetime(result.log10_lifetime_s, {}, result.lifetime_is_lower_bound);
         return result;
     }
     result.energy_uK = result.scattering_rate_per_s = result.dark_share = result.log10_lifetime_s = unknown();

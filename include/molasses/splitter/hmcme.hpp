@@ -134,6 +134,7 @@ struct hmcme {
             if (found.hop_rate_is_bound && ladder.size() == most_points) {
                 break;
             }
+            found.times_as_long = found.hop_rate_is_bound ? 2 : ratio * ratio;
             control.expect("sampling", ratio * ratio);
         }
         found.relaxation_time = start.found.relaxation_time;

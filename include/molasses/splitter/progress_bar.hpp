@@ -29,7 +29,10 @@ public:
     /// Shows `now`.
     void operator()(const run_progress& now) {
         const bool terminal = on_terminal();
-        if (now.finished) {
+        if (!now.first_answer.empty() && (terminal || log_ == progress_log::lines)) {
+            std::fprintf(stderr, terminal ? "\r%-79s\n%s" : "%s\n%s",
+                         "A first answer, which is now refined:", std::string(now.first_answer).c_str());
+        } else if (now.finished) {
             next_ = 0;
             if (terminal) {
                 std::fprintf(stderr, "\r%79s\r", "");

@@ -25,10 +25,12 @@ class run_control {
 public:
     /// For a run of a process with these `scales`. With `wants_hop_rate` unset, only the energy's precision counts.
     run_control(run_options options, const process_scales& scales, bool wants_hop_rate = true)
-        : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate && scales.barrier > 0) {
+        : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate && scales.barrier > 0),
+          rounds_(options_.earlier_rounds) {
         detail::require_positive("precision", options_.precision);
         detail::require_positive("energy_precision", options_.energy_precision);
         detail::require_positive("time_limit", options_.time_limit.value_or(units::seconds));
+        detail::require_positive("background_lifetime", options_.background_lifetime.value_or(units::seconds));
         detail::require_positive("work_limit", work_limit());
         detail::require(options_.rounds != 0U, "rounds", 0, "at least 1");
         detail::require_between("threads", options_.threads, 0, 4096);
@@ -56,7 +58,8 @@ public:
     /// Calls `task(i)` for each i below `count`, in parallel. Each returns its ticks, summed over its walkers.
     /// If a limit has been reached, nothing is run and the answer is false. The first round always runs.
     template <class Task> bool round(std::size_t count, Task&& task) {
-        stopped_ = stopped_ || (rounds_ > 0 && (share_of_limits() >= 1 || (options_.stop && options_.stop())));
+        stopped_ = stopped_ || (rounds_ > options_.earlier_rounds &&
+                                (share_of_limits() >= 1 || (options_.stop && options_.stop())));
         if (stopped_ || abandoned_) {
             return false;
         }
@@ -90,16 +93,32 @@ public:
         }
     }
 
-    /// The largest ratio of an error to the one wanted. At most 1 is good enough.
-    [[nodiscard]] double error_ratio(const sample& found) const {
-        const auto share = [](estimate a) { return a.error > 0 ? a.error / std::max(std::abs(a.value), a.error) : 0; };
-        const double energy = share(found.values[observable::energy]) / options_.energy_precision;
-        if (!wants_hop_rate_) {
-            return energy;
-        }
+    /// Names losses beside which far rarer hops do not matter: a rate, and a share of the process's events.
+    void set_other_losses(double rate, double per_event) { other_losses_ = {rate, per_event}; }
+    /// Below this, a hop rate need only be bounded.
+    [[nodiscard]] double negligible_rate(const sample& found) const {
+        return std::max(scales_.least_hop_rate,
+                        (other_losses_.first + other_losses_.second * found.activity.value) / 100);
+    }
+
+    /// The ratios of the errors to those wanted. At most 1 is good enough.
+    [[nodiscard]] double energy_ratio(const sample& found) const {
+        const estimate& energy = found.values[observable::energy];
+        return energy.error > 0
+                   ? energy.error / std::max(std::abs(energy.value), energy.error) / options_.energy_precision
+                   : 0;
+    }
+    [[nodiscard]] double hop_ratio(const sample& found) const {
         const auto [hops, error] = found.log10_hop_rate;
+        if (!wants_hop_rate_ || std::pow(10.0, hops + 3 * error) < negligible_rate(found)) {
+            return 0;
+        }
         const double dilution = 1 + scales_.other_loss_rate * std::pow(10.0, std::min(-hops - 2 * error, 300.0));
-        return found.hop_rate_is_bound ? 1e3 : std::max(energy, error / dilution / options_.precision);
+        return found.hop_rate_is_bound ? 1e3 : error / dilution / options_.precision;
+    }
+    /// The larger of the two.
+    [[nodiscard]] double error_ratio(const sample& found) const {
+        return std::max(energy_ratio(found), hop_ratio(found));
     }
     [[nodiscard]] bool wants_hop_rate() const { return wants_hop_rate_; }
 
@@ -165,7 +184,7 @@ private:
     process_scales scales_;
     bool wants_hop_rate_;
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-    std::uint64_t rounds_ = 0;
+    std::uint64_t rounds_;
     double walker_ticks_ = 0;
     double earlier_time_ = 0; ///< before the last `restart`
     double earlier_work_ = 0;
@@ -189,6 +208,7 @@ private:
     bool lacks_walkers_ = false;
     std::string_view stage_;
     double expected_work_ = 0;
+    std::pair<double, double> other_losses_;
 };
 
 } // namespace molasses

@@ -18,6 +18,8 @@ struct run_progress {
     double seconds = 0;       ///< on the clock, since the start
     bool finished = false;    ///< this is the last report
     bool foreseen = true;     ///< if not, `fraction` is only the share of the limits, and the run may end far sooner
+    /// Where a better model is about to refine the quick one's figures, one report has those, as lines of text.
+    std::string_view first_answer{};
 
     /// If the rest goes at the pace so far. Empty until some work is done.
     [[nodiscard]] std::optional<double> seconds_left() const {
@@ -42,6 +44,9 @@ struct run_options {
     /// estimate so far.
     std::function<bool()> stop{};
     molasses::checkpoint* checkpoint = nullptr; ///< from which the run goes on, and in which it keeps its state
+    /// Against collisions with the gas. A run ends once the light's loss is shown to be under a hundredth of that.
+    std::optional<units::duration> background_lifetime{};
+    std::uint64_t earlier_rounds = 0; ///< For the library: those of an earlier model, which count towards `rounds`.
 };
 
 } // namespace molasses

@@ -37,6 +37,9 @@ struct sample {
     /// If not, the walkers still remember their start. The means are then too cold, and the hop rate is unknown.
     bool settled = true;
     std::array<estimate, 3> drift{}; ///< the mean of the observations'. Its energy is taken out of all the others.
+    /// What keeps it from converging, besides errors that are too large.
+    std::string missing{};
+    double times_as_long = 0; ///< that the run needs to converge; 0 if that is not known
 };
 
 } // namespace molasses

@@ -34,10 +34,40 @@ inline void bound_unseen_hops(sample& found, const process_scales& scales, const
     }
 }
 
+/// To one digit.
+inline double rounded_up_roughly(double x) {
+    const double digit = std::pow(10.0, std::floor(std::log10(x)));
+    return digit * std::ceil(x / digit);
+}
+
+/// Which criteria a run has not met, and how much longer it needs.
+inline std::string what_is_missing(const sample& found, const run_control& control) {
+    std::string all = found.missing;
+    const auto add = [&](const std::string& cause) { all += (all.empty() ? "" : "; ") + cause; };
+    const run_options& wanted = control.options();
+    if (const double ratio = control.energy_ratio(found); ratio > 1) {
+        add(text(std::setprecision(2), "the energy's error is ", 100 * ratio * wanted.energy_precision, "%, and not ",
+                 100 * wanted.energy_precision, "%"));
+    }
+    if (control.hop_ratio(found) > 1) {
+        add(found.hop_rate_is_bound ? "no hop was resolved"
+                                    : text(std::setprecision(2), "the lifetime's error is ", found.log10_hop_rate.error,
+                                           " decade, and not ", wanted.precision));
+    }
+    if (found.times_as_long > 1) {
+        add(text("it needs ", found.hop_rate_is_bound ? "at least " : "about ",
+                 found.times_as_long < 2 ? std::ceil(10 * found.times_as_long) / 10
+                                         : rounded_up_roughly(found.times_as_long),
+                 " times as long"));
+    }
+    return all.empty() ? "the splitter has not vouched for its errors" : all;
+}
+
 /// Ends a run, and adds the warnings that all splitters share.
 inline sample conclude(sample found, const process_scales& scales, run_control& control) {
     control.finish();
     bound_unseen_hops(found, scales, control);
+    found.missing = found.converged || !found.settled ? "" : what_is_missing(found, control);
     if (!found.converged && control.stopped()) {
         found.warnings.push_back(text("The run did not converge: it was ended after ", control.rounds(),
                                       " rounds, and its errors may be too small. To repeat it, give rounds = ",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/atom/emission.hpp>
+#include <molasses/core/model_error.hpp>
 #include <molasses/integrator/cayley.hpp>
 #include <molasses/unraveling/unraveling.hpp>
 
@@ -84,6 +85,11 @@ struct mean_force {
     template <level_structure Levels, number Real>
     static vec3<Real> packet_energy(const spinor<Levels, Real>& /*psi*/) {
         return {};
+    }
+
+    /// It was up to seven times too cold, and its atoms stayed for up to nine decades too long.
+    [[nodiscard]] static model_error error_in(const regime& found) {
+        return {error_range::of_factors(1, 7), error_range::of_factors(0.85, 1.2), {-0.8 * found.decades, 0}};
     }
 
     static void describe(record& out) {

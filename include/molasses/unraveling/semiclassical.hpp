@@ -1,18 +1,22 @@
 #pragma once
 
-#include <molasses/unraveling/detail/semiclassical_model.hpp>
+#include <molasses/unraveling/detail/phase_space/model.hpp>
 
 namespace molasses {
 
-/// The model for tweezers, wide lattices and free atoms: Wigner's equation to second order in the recoil, with every
-/// coherence between sublevels and the full diffusion of momentum, as quantum trajectories. It needs many levels on
-/// each axis, and knows no zero-point motion of the trap.
+/// The phase-space model, which is quick in any trap and light. A walker has a position, a momentum and the Wigner
+/// matrix of its internal state, with the Langevin noise that the master equation dictates. Friction and diffusion are
+/// right to second order in the recoil, and the energy includes the zero-point motion.
 ///
-/// docs/models.md has the equations, and docs/accuracy.md the measured error, which each result's warning repeats.
+/// docs/models.md has the equations, and docs/accuracy.md the measured error, which is in each result's ranges.
 struct semiclassical {
+    /// Keeps the excited level even where it could be eliminated. This is a check, and 5 to 100 times slower.
+    /// Without it, an atom that is started in an eliminated level decays at once, and with no recoil.
+    bool keep_excited = false;
+
     /// The `unraveling_model` for `setup`.
-    template <class Apparatus> [[nodiscard]] static auto bind(const Apparatus& setup) {
-        return detail::semiclassical_model(setup);
+    template <class Apparatus> [[nodiscard]] detail::phase_space_model bind(const Apparatus& setup) const {
+        return {detail::phase_space_setup(setup), keep_excited};
     }
 };
 

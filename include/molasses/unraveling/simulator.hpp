@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/core/detail/arithmetic.hpp>
+#include <molasses/core/model_error.hpp>
 #include <molasses/core/process.hpp>
 #include <molasses/detail/lanes.hpp>
 #include <molasses/hamiltonian/apparatus.hpp>
@@ -17,9 +18,13 @@
 
 namespace molasses {
 
-/// What `make_simulator` takes unless told otherwise.
+/// Leaves the choice of the model to the library. Such a simulator's own steps are those of `semiclassical`.
+/// `site_lifetime`, `equilibrium` and `run_sequence` run what `choose_model` picks for its apparatus.
+struct automatic : semiclassical {};
+
+/// What `make_simulator` and `stage` take unless told otherwise.
 using default_integrator = leapfrog;
-using default_unraveling = wave_packet;
+using default_unraveling = automatic;
 
 /// One trajectory in each lane of `Real`, in kernel units.
 template <number Real, class Internal> struct trajectory : motion<Real> {
@@ -27,6 +32,11 @@ template <number Real, class Internal> struct trajectory : motion<Real> {
     emission_log<Real> log{};     ///< its photons
     random_stream<Real> random{}; ///< its own noise
     word_of<Real> cycle{};        ///< the light's phase in 2^-32 turns, which wraps with no loss of precision
+
+    /// For the library, which copies a state of run-time size part by part.
+    static auto members(auto& self) {
+        return std::tie(self.r, self.p, self.internal, self.log, self.random, self.cycle);
+    }
 };
 
 namespace detail {
@@ -43,6 +53,7 @@ template <number Real, class Apparatus, integrator Integrator, class Unraveling>
 public:
     using real = Real;
     using apparatus_type = Apparatus;
+    using unraveling_type = Unraveling;
     using walker = state<scalar_of<Real>>;
     using batch = state<Real>;
     static constexpr std::size_t lanes = lanes_of<Real>;
@@ -92,6 +103,10 @@ public:
     [[nodiscard]] process_scales scales() const {
         process_scales result{.tick = steps_per_tick_ * step_, .period = period_, .cost = 1.0 * steps_per_tick_};
         result.walker_bytes = sizeof(walker);
+        if constexpr (requires { model_.cost() + model_.extra_bytes(); }) {
+            result.cost *= model_.cost();
+            result.walker_bytes += model_.extra_bytes();
+        }
         result.least_heat = inverse_mass_; // two recoils
         result.most_heat = std::numeric_limits<float>::max();
         if constexpr (Apparatus::has_site) {
@@ -233,8 +248,8 @@ public:
         out.describe(integrator_);
         out.add("integrator.step", detail::text(step_, " / Gamma"));
         out.describe(model_);
-        if (detail::is_narrow(setup().scales()) && setup().site_rabi_squared() > 0) {
-            out.warnings.emplace_back("Classical motion is unfit for so narrow a line: it has no sidebands, and no "
+        if (detail::is_narrow(setup().scales()) && setup().site_rabi_squared() > 0 && !is_wide()) {
+            out.warnings.emplace_back("This model is unfit for so narrow a line: it has no sidebands, and no "
                                       "separate well for an excited atom. In a steady trap, use rate_equations.");
         }
         out.add("numbers", detail::text(lanes, " x ", std::same_as<scalar_of<Real>, double> ? "double" : "float"));
@@ -244,7 +259,21 @@ public:
     /// a usual relaxation time by grow by the square of the photons in a step, as measured in docs/accuracy.md.
     [[nodiscard]] double step_bias(double log10_seconds) const {
         const double decades = log10_seconds - std::log10(2000 * setup().scales().time.si());
-        return decades * std::pow(fastest_.scattering * step_, 2);
+        return is_wide() ? 0 : decades * std::pow(fastest_.scattering * step_, 2); // a wide model's is in `error_in`
+    }
+
+    /// The model's measured error, if it knows it. A longer step than the phase-space model's own cools too well.
+    [[nodiscard]] std::optional<model_error> error_in([[maybe_unused]] const regime& found) const {
+        std::optional<model_error> known;
+        if constexpr (knows_its_error<model>) {
+            known = model_.error_in(found);
+        }
+        if (known && is_wide() && step_ > *fastest_.allowed_step) {
+            const double bias = 0.01 * (std::pow(step_ / *fastest_.allowed_step, 2) - 1); // in decades of the energy
+            known->energy.high += bias;
+            known->lifetime.low -= std::numbers::ln10 * bias * found.decades;
+        }
+        return known;
     }
 
     /// Lets the unraveling warn of a lifetime that it cannot vouch for, if it has such a member.

@@ -4,7 +4,7 @@
 
 namespace molasses {
 
-/// The default: a small wave packet, whose internal state varies across it. That correlation gives the shot noise
+/// A small wave packet, whose internal state varies across it. That correlation gives the shot noise
 /// of absorption and of dipole forces, and the zero-point energy. Each photon's recoil is drawn from its pattern.
 ///
 /// docs/models.md has the equations, and docs/accuracy.md the measured error. Results carry a warning outside the

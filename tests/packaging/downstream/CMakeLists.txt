@@ -17,6 +17,14 @@ endif()
 add_executable(downstream main.cpp second.cpp)
 target_link_libraries(downstream PRIVATE molasses::molasses $<$<BOOL:${NATIVE}>:molasses::native>)
 
+if(ROUTE STREQUAL "fetch") # the README's listing too, just as it stands there
+    file(READ ${molasses_SOURCE_DIR}/README.md readme)
+    string(REGEX MATCH "```cpp\n([^`]*)```" listing "${readme}")
+    file(WRITE ${PROJECT_BINARY_DIR}/readme.cpp "${CMAKE_MATCH_1}")
+    add_executable(readme ${PROJECT_BINARY_DIR}/readme.cpp)
+    target_link_libraries(readme PRIVATE molasses::molasses)
+endif()
+
 if(molasses_SOURCE_DIR)
     get_property(folders DIRECTORY ${molasses_SOURCE_DIR} PROPERTY SUBDIRECTORIES)
     if(folders OR CMAKE_BUILD_TYPE)

@@ -16,7 +16,7 @@ int main() {
     const ideal_well trap{1.4 * unit, 397.5 * nm};
     const one_axis light{-4 * atom.linewidth(), 9 * atom.saturation_intensity()};
     const auto found =
-        site_lifetime(make_simulator(atom, trap, light, conditions{.axes = axes::z}),
+        site_lifetime(make_simulator(atom, trap, light, conditions{.axes = axes::z}, wave_packet{}),
                       weighted_ensemble{.replicas = 4, .walkers_per_bin = 4}, {.energy_precision = 0.03});
     std::cout << found;
 

@@ -51,12 +51,11 @@ private:
     double work_per_time_ = 0;
 };
 
-/// The wave packet takes about one step in 1 / Gamma, and a lane about 400,000 of Rb87's steps in a second.
-template <class Levels>
-double packet_seconds(double scattering_rate, double period, const run_options& options, bool with_hops) {
+/// `work` is that of one walker in 1 / Gamma. A lane does about 600,000 of it in a second.
+inline double classical_seconds(double work, double scattering_rate, double period, const run_options& options,
+                                bool with_hops) {
     const double walkers = with_hops ? 1500 : 300;
-    const double size = static_cast<double>(Levels::dipole.size()) / 15;
-    return walkers * size * time_followed(scattering_rate, 2 * period, options, with_hops) / (4e5 * lanes_of<simd>);
+    return walkers * work * time_followed(scattering_rate, 2 * period, options, with_hops) / (6e5 * lanes_of<simd>);
 }
 
 } // namespace molasses::detail

@@ -4,6 +4,7 @@
 
 #include <molasses/analysis/density_of_states.hpp>
 #include <molasses/analysis/detail/grid_findings.hpp>
+#include <molasses/analysis/detail/ranges.hpp>
 #include <molasses/quantum/quantum_motion.hpp>
 #include <molasses/quantum/rate_equations.hpp>
 
@@ -43,7 +44,9 @@ inline lifetime_result result_of(const sample& found, const run_control& control
                   .converged = found.converged,
                   .relaxation_time_s = in_s * found.relaxation_time,
                   .simulated_atom_seconds = in_s * control.simulated_time(),
-                  .settled = found.settled};
+                  .settled = found.settled,
+                  .missing = found.missing,
+                  .work = control.work()};
     return result;
 }
 
@@ -62,13 +65,38 @@ template <class Apparatus> estimate fitted_temperature(const Apparatus& setup, e
     }
 }
 
-/// <p^2> / M over the moving axes. The axes' errors are taken to add, as they do if the axes share their energy.
-inline estimate kinetic_temperature(const lifetime_result& result, int moving_axes) {
+/// From <p^2> / M, which holds the zero-point motion. The axes' errors are taken to add, as they do if the axes share
+/// their energy.
+inline estimate kinetic_temperature(const lifetime_result& result, const oscillators& axes) {
     estimate sum;
     for (const estimate& kinetic : result.kinetic_energy_uK) {
         sum = {sum.value + kinetic.value, sum.error + kinetic.error};
     }
-    return 2.0 / moving_axes * sum;
+    return axes.temperature(2 * sum);
+}
+
+/// In uK.
+template <class Apparatus> oscillators oscillators_of(const Apparatus& setup) {
+    oscillators axes;
+    for (std::size_t a = 0; a < 3; ++a) {
+        if (setup.moves(a)) {
+            axes.quanta.push_back(std::sqrt(setup.trap_chop().duty) * setup.trap_frequency(a) *
+                                  (setup.scales().energy / units::uK));
+        }
+    }
+    return axes;
+}
+
+inline regime regime_of(const sample& found, int moving_axes, bool with_hops) {
+    const double photons = std::log10(std::max(found.activity.value, 1e-30)) - found.log10_hop_rate.value;
+    return {found.values[observable::energy].value / moving_axes, found.activity.value,
+            with_hops ? std::max(photons, 0.0) : 0};
+}
+
+/// `leak` is the share of the photons after which the atom is dark.
+inline void name_other_losses(run_control& control, const atomic_scales& scales, double leak) {
+    const auto& gas = control.options().background_lifetime;
+    control.set_other_losses(gas ? scales.time / *gas : 0, leak);
 }
 
 template <class Simulator> bool is_wide_in_site(const Simulator& simulator) {
@@ -94,7 +122,10 @@ inline void review_drift(const sample& found, lifetime_result& result) {
 struct model_run {
     lifetime_result result;
     std::vector<std::string> warnings; ///< the sample's
-    estimate leak_rate_per_s;
+    std::optional<model_error> error;
+    oscillators axes;
+    double leak = 0;         ///< the share of the counted photons after which the atom is dark
+    double cooling_leak = 0; ///< and of the cooling light's, where those are counted apart
 };
 
 template <class T>
@@ -107,12 +138,19 @@ model_run run_model(const Simulator& simulator, const Splitter& method, const ru
     record notes = record_of(simulator);
     notes.describe(method);
     control.identify(notes);
-    const sample found = sample_process(simulator, method, control);
     const auto& setup = simulator.setup();
+    double leak = 0;
+    if constexpr (requires { setup.atom().leak(); }) {
+        leak = setup.terms().leak;
+    }
+    name_other_losses(control, setup.scales(), leak);
+    const sample found = sample_process(simulator, method, control);
+
+    const oscillators axes = oscillators_of(setup);
     lifetime_result result = result_of(found, control, setup.scales(), setup.moving_axes());
     if (found.settled && found.energy != estimate{}) { // a user's splitter may leave it out
-        result.temperature_uK = is_wide_in_site(simulator) ? kinetic_temperature(result, setup.moving_axes())
-                                                           : fitted_temperature(setup, found.energy);
+        result.temperature_uK =
+            is_wide_in_site(simulator) ? kinetic_temperature(result, axes) : fitted_temperature(setup, found.energy);
     }
     result.histogram_uK = {setup.scales().energy / units::uK * found.histogram.cell, found.histogram.shares};
     for (std::size_t a = 0; a < 3; ++a) { // the action of an orbit is twice its mean kinetic energy over omega
@@ -137,11 +175,11 @@ model_run run_model(const Simulator& simulator, const Splitter& method, const ru
                      " decade, which its error leaves out. Half the step leaves a quarter of that."));
         }
     }
-    double leak = 0;
-    if constexpr (requires { setup.atom().leak(); }) {
-        leak = setup.terms().leak;
+    std::optional<model_error> known;
+    if constexpr (knows_its_error<Simulator>) {
+        known = found.settled ? simulator.error_in(regime_of(found, setup.moving_axes(), with_hops)) : std::nullopt;
     }
-    return {result, found.warnings, leak * result.scattering_rate_per_s};
+    return {result, found.warnings, known, axes, leak};
 }
 
 /// The grid on which a run begins.
@@ -161,6 +199,7 @@ model_run run_grids(const site_simulator<Real>& simulator, const Splitter& metho
     run_control control(options, first.scales(), request.with_hops);
     control.identify(record_of(simulator));
     control.identify(record_of(method));
+    name_other_losses(control, scales, simulator.site().terms.leak);
     const auto [process, found] = sample_on_grids(first, request, method, control);
     lifetime_result result = result_of(found, control, scales, static_cast<int>(process.site().moving.size()));
     result.record = simulator.apparatus_record();
@@ -169,7 +208,11 @@ model_run run_grids(const site_simulator<Real>& simulator, const Splitter& metho
         add_grid_findings(process, found, scales.energy / units::uK, result);
     }
     result.record.describe(method);
-    return {result, found.warnings, simulator.site().terms.leak * result.scattering_rate_per_s};
+    oscillators axes;
+    for (const std::size_t a : simulator.site().moving) {
+        axes.quanta.push_back(simulator.site().frequency[a] * (scales.energy / units::uK));
+    }
+    return {result, found.warnings, quantum_motion_error(), axes, simulator.site().terms.leak};
 }
 
 template <class Simulator, class Splitter>
@@ -186,42 +229,44 @@ model_run run_model(const rate_simulator& simulator, const Splitter& method, con
     record notes = record_of(simulator);
     notes.describe(method);
     control.identify(notes);
-    const sample found = sample_process(simulator, method, control);
-    const rate_table& rates = simulator.rates();
     const atomic_scales scales = simulator.setup().scales();
+    name_other_losses(control, scales, 0); // its process knows of the leak
+    const sample found = sample_process(simulator, method, control);
+
+    const rate_table& rates = simulator.rates();
     const double in_uK = scales.energy / units::uK;
     lifetime_result result = result_of(found, control, scales, static_cast<int>(rates.moving.size()));
     result.record = notes;
     result.histogram_uK = {in_uK * found.histogram.cell, found.histogram.shares};
     if (found.extras.empty()) { // it was stopped before its first sample, or a user's splitter keeps none
-        return {result, found.warnings, {}};
+        return {result, found.warnings, {}, {}};
     }
     std::vector<std::vector<double>> energies;
+    oscillators axes;
     for (std::size_t i = 0; i < rates.moving.size(); ++i) {
         const std::size_t a = rates.moving[i];
         result.axis_mean_quanta[a] = found.extras[rate_observable::quanta + a];
         result.grid.axis_energy_uK[a] = in_uK * found.extras[rate_observable::axis_energy + a];
         std::ranges::transform(rates.axes[i].ground, std::back_inserter(energies.emplace_back()),
                                &axis_ladders::level::energy);
+        axes.quanta.push_back(2 * in_uK * energies.back().front());
     }
     result.temperature_uK = in_uK * level_temperature(energies, found.values[observable::energy]);
     limit_temperature(found, result);
     simulator.review(found, with_hops, result.record);
     const auto [cooling, imaging] = simulator.leaks();
     if (!imaging) {
-        return {result, found.warnings, cooling * result.scattering_rate_per_s};
+        return {result, found.warnings, simulator.error(), axes, cooling};
     }
     result.cooling_rate_per_s = 1 / scales.time.si() * found.extras[rate_observable::cooling_rate];
-    const estimate first = cooling * result.cooling_rate_per_s;
-    const estimate second = *imaging * result.scattering_rate_per_s;
-    return {result, found.warnings, {first.value + second.value, std::hypot(first.error, second.error)}};
+    return {result, found.warnings, simulator.error(), axes, *imaging, cooling};
 }
 
 template <class Simulator, class Splitter>
 lifetime_result run_atom(const Simulator& simulator, const Splitter& method, const run_options& options,
                          bool with_hops) {
     const std::clock_t began = std::clock();
-    auto [result, warnings, leak] = run_model(simulator, method, options, with_hops);
+    auto [result, warnings, known, axes, leak, cooling_leak] = run_model(simulator, method, options, with_hops);
     result.run.cpu_seconds = static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
     record& notes = result.record;
     notes.add("precision", with_hops ? std::optional(options.precision) : std::nullopt);
@@ -231,8 +276,13 @@ lifetime_result run_atom(const Simulator& simulator, const Splitter& method, con
                           warnings.end());
     if (!result.run.settled) {
         withhold(result);
+    } else if (known) {
+        add_ranges(*known, axes, with_hops, result);
     }
-    add_leak(with_hops ? leak : estimate{}, result);
+    const estimate first = leak * result.scattering_rate_per_s;
+    const estimate second = cooling_leak * result.cooling_rate_per_s;
+    const estimate both{first.value + second.value, std::hypot(first.error, second.error)};
+    add_leak(with_hops ? ranged(both, known.value_or(model_error{}).rate) : estimate{}, result);
     return result;
 }
 

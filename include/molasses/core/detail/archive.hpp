@@ -6,6 +6,7 @@
 
 #include <cstring>
 #include <map>
+#include <tuple>
 #include <vector>
 
 namespace molasses::detail {
@@ -43,6 +44,8 @@ private:
             value.keep(*this);
         } else if constexpr (std::is_trivially_copyable_v<T>) {
             copy(&value, sizeof(T));
+        } else if constexpr (requires { T::members(value); }) {
+            std::apply([this](auto&... parts) { (this->take(parts), ...); }, T::members(value));
         } else if constexpr (requires { value.resize(0), value.data(); }) {
             std::size_t size = value.size();
             take(size);

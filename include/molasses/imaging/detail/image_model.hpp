@@ -39,12 +39,17 @@ public:
             }
             const estimate rate = one.result.scattering_rate_per_s;
             const estimate lifetime = one.result.log10_lifetime_s;
+            if (one.result.model_error && !is_finite(rate.value + lifetime.value)) {
+                throw bad_input("no model is good enough for the rate and the lifetime that it needs",
+                                "log10_lifetime_s");
+            }
             require_between("scattering_rate_per_s", rate.value, 0.0, 1e10);
             require_non_negative({"scattering_rate_per_s", "the error of scattering_rate_per_s"}, rate.error);
             require_between("log10_lifetime_s", lifetime.value, -12.0, 300.0);
             require_non_negative({"log10_lifetime_s", "the error of log10_lifetime_s"}, lifetime.error);
             const estimate light = loss_rate_of(one);
-            atoms_.push_back({detector.detected_share() * rate, {light.value + gas, light.error}});
+            atoms_.push_back({detector.detected_share() * rate, with_range_of({light.value + gas, light.error}, light,
+                                                                              [gas](double x) { return x + gas; })});
         }
     }
 
@@ -92,7 +97,9 @@ public:
                            .loss = probability([](const fate& f) { return f.lost; }),
                            .error_rate = options_.filling * probability([&](const fate& f) { return wrong(f); }),
                            .histogram = histogram(time)};
-        image.error_rate.value += (1 - options_.filling) * image.false_positive;
+        const auto with_empty = [&](double filled) { return filled + (1 - options_.filling) * image.false_positive; };
+        image.error_rate =
+            with_range_of({with_empty(image.error_rate.value), image.error_rate.error}, image.error_rate, with_empty);
         return image;
     }
 
@@ -173,7 +180,8 @@ private:
         return least < near(0) ? whole + change : whole;
     }
 
-    /// The mean of `of(atom)` over the sites, with each atom's errors carried through to first order.
+    /// The mean of `of(atom)` over the sites, with each atom's errors carried through to first order. The range runs
+    /// from the brightest and longest-lived atom to the dimmest and shortest-lived.
     template <class Of> [[nodiscard]] estimate carry(Of&& of) const {
         return across_sites(
                    atoms_,
@@ -188,7 +196,12 @@ private:
                            return given.value > 0 ? (of(more) - of(less)) / (2 * nudge) * (given.error / given.value)
                                                   : 0;
                        };
-                       return estimate{of(atom), std::hypot(error_from(&source::counts), error_from(&source::loss))};
+                       estimate found{of(atom), std::hypot(error_from(&source::counts), error_from(&source::loss))};
+                       if (atom.counts.low && atom.loss.low) {
+                           found.low = of({{*atom.counts.high}, {*atom.loss.low}});
+                           found.high = of({{*atom.counts.low}, {*atom.loss.high}});
+                       }
+                       return found;
                    })
             .mean;
     }

@@ -184,7 +184,11 @@ grid_run<Real> sample_on_grids(const grid_process<Real>& first, const grid_reque
             if (!last || !control.stopped() || found.settled || !last->found.settled) {
                 last = {process, std::move(found)};
             }
-            last->found.converged = last->found.converged && wanted == sizes;
+            if (wanted != sizes || last->process.sizes() != sizes) {
+                last->found.converged = false;
+                last->found.missing = "it has to run again on a larger grid";
+                last->found.times_as_long = std::max(last->found.times_as_long, 2.0);
+            }
             if (!again) {
                 break;
             }

@@ -138,10 +138,13 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
     auto block_ticks = static_cast<double>(whole_periods(relaxation, scales, slow ? start.phases : 1));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by chance.
-    double next_look = std::max((shares_context<Process> ? 3 : 6) * relaxation, 2 * block_ticks);
+    const bool is_rough = control.wants_hop_rate() && control.options().precision >= 0.2;
+    double next_look = std::max((shares_context<Process> || is_rough ? 3 : 6) * relaxation, 2 * block_ticks);
     control.expect("sampling",
                    1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
 
+    const double least_ticks = next_look;
+    const double work_before = control.work();
     sample found = start.found;
     for (;;) {
         std::vector<tally> block(replicas);
@@ -178,6 +181,20 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
     }
     if (series.size() > 1) {
         series.warn_of_drift(found);
+    }
+    if (!found.converged) {
+        const double ticks =
+            (control.work() - work_before) / (static_cast<double>(replicas * walkers_each) * scales.cost);
+        const double ratio =
+            std::max(control.energy_ratio(found), found.hop_rate_is_bound ? 2 : control.hop_ratio(found));
+        const double wanted = std::max(next_look, ticks * ratio * ratio);
+        found.times_as_long =
+            1 + (wanted - ticks) * static_cast<double>(replicas * walkers_each) * scales.cost / control.work();
+        found.missing = done < least_ticks ? text("it has sampled ", std::floor(100 * ticks / least_ticks),
+                                                  "% of the least time after which its errors can be trusted")
+                        : series.drifts()  ? "its two halves disagree"
+                        : ratio <= 1       ? "it was ended before it had checked its errors again"
+                                           : "";
     }
     found.relaxation_time = start.found.relaxation_time;
     return found;

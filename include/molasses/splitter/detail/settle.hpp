@@ -5,6 +5,7 @@
 #include <molasses/splitter/detail/ensemble.hpp>
 #include <molasses/splitter/detail/run_ticks.hpp>
 #include <molasses/splitter/detail/score_window.hpp>
+#include <molasses/splitter/splitter.hpp>
 
 namespace molasses::detail {
 
@@ -186,11 +187,10 @@ private:
         const double photons =
             state_.groups.empty() ? 100 : 30 / std::max(state_.found.activity.value * scales_.tick, 1e-12);
         const double times = std::max(10 * seen.value_or(std::max(photons, elapsed_)) / std::max(elapsed_, 1.0), 2.0);
-        const double digit = std::pow(10.0, std::floor(std::log10(times)));
         return text(rising_ && !seen && elapsed_ > 3 * photons
                         ? "Its energy keeps rising, so the light heats, or cools too slowly to see. "
                         : "",
-                    "Settling alone needs ", seen ? "about " : "at least ", digit * std::ceil(times / digit),
+                    "Settling alone needs ", seen ? "about " : "at least ", rounded_up_roughly(times),
                     " times as long as it had.");
     }
 

@@ -17,16 +17,18 @@ template <process Process> class weighted_run {
 
 public:
     weighted_run(const Process& walk, run_control& control, const settled_state<Process>& start, std::size_t per_bin)
-        : walk_(&walk), control_(&control), start_(&start), per_bin_(walkers_in_bin(per_bin, walk.scales())),
+        : walk_(&walk), control_(&control), start_(&start),
+          per_bin_(walkers_in_bin(per_bin, walk.scales(), control.options().precision)),
           bins_(costly ? score_bins(start.score, start.spread, 1.5, 0.05) : score_bins(start.score, start.spread)) {
-        bins_.least_weight = std::max(bins_.least_weight, 1e-3 * negligible_);
+        bins_.least_weight = std::max(bins_.least_weight, std::pow(negligible_ * walk.scales().tick, 1.5));
         for (const auto& settled : start.ensembles) {
             replicas_.emplace_back(settled, control.stream().child(1).child(replicas_.size()));
         }
     }
 
     /// Lets the ensemble climb to the lip, moving the bins as it goes, and then lets the tail fill.
-    /// The first hop comes early, with a tiny weight; the flux is steady after about twice that time.
+    /// The first hop comes early, with a tiny weight; the flux is steady after about twice that time. It is false if
+    /// the run ends here: at a limit, or as hops are shown not to matter.
     bool burn_in() {
         const auto epoch = static_cast<std::size_t>(std::ceil(start_->ticks / 2));
         double elapsed = 0;
@@ -46,6 +48,10 @@ public:
             for (const tally& sum : sums) {
                 all.add(sum);
             }
+            bound_ = std::min(bound_, early_bound(elapsed - static_cast<double>(epoch) / 2));
+            if (const sample so_far = without_tail(); so_far.converged) {
+                return false;
+            }
             const std::vector<double> weights = take_occupation();
             const double top = weights[reached_];
             if (end == 0 && (all.escapes > 0 || top < bins_.least_weight || elapsed > 50 * start_->ticks)) {
@@ -56,6 +62,8 @@ public:
                 end = 1.5 * elapsed;
             }
             bins_.respace(weights, all.hops / all.ticks);
+            ticks_left_ = (end > 0 ? end - elapsed : std::max(elapsed, 5 * start_->ticks - elapsed)) +
+                          (costly ? 3 : 6) * start_->ticks;
         }
         relaxation_ = costly ? std::max(start_->ticks, elapsed / 3.5) : start_->ticks;
         size_ = whole_batches<Process>(per_bin_ * bins_.size());
@@ -67,17 +75,25 @@ public:
 
     /// What a run has that ends in its burn-in. The bulk is steady, but the flux still grows, and so is no estimate.
     [[nodiscard]] sample without_tail() const {
-        sample found = pooled(so_far_, walk_->scales(), start_->cell);
+        const process_scales scales = walk_->scales();
+        sample found = pooled(so_far_, scales, start_->cell);
         const sample& bulk = start_->found;
         if (bulk.hop_rate_is_bound) {
-            const double least = found.log10_hop_rate.value + 2 * found.log10_hop_rate.error;
-            found.log10_hop_rate = {std::max(bulk.log10_hop_rate.value, least), 0};
+            // The hops that were seen are too few by a factor that is taken to be under a hundred.
+            const auto [seen, error] = found.log10_hop_rate;
+            const double by_tail =
+                std::max(std::log10(bound_), found.hop_rate_is_bound ? -endless : seen + 2 * error + 2);
+            found.log10_hop_rate = {std::min(by_tail, std::max(bulk.log10_hop_rate.value, seen + 2 * error)), 0};
             found.hop_rate_is_bound = true;
             found.exit_rate_is_bound.fill(true);
         }
         found.relaxation_time = bulk.relaxation_time;
-        found.warnings.emplace_back("The run ended while its walkers climbed towards the lip, so it has only the hops "
-                                    "that came by themselves.");
+        found.converged = found.hop_rate_is_bound && control_->error_ratio(found) <= 1;
+        if (!found.converged) {
+            const auto walkers = static_cast<double>(replicas_.size() * size_);
+            found.missing = "its walkers were still climbing towards the lip";
+            found.times_as_long = 1 + ticks_left_ * walkers * scales.cost / control_->work();
+        }
         return found;
     }
 
@@ -85,10 +101,9 @@ public:
         sample found = detail::measure(
             *walk_, *control_, *start_, relaxation_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
             [&](sample& so_far) {
-                const estimate energy = so_far.values[observable::energy];
-                const bool is_precise = energy.error <= control_->options().energy_precision * energy.value;
-                if (is_precise && tail_bound() < negligible_) {
-                    so_far.log10_hop_rate = {std::log10(walk_->scales().least_hop_rate), 0};
+                const bool is_precise = control_->energy_ratio(so_far) <= 1;
+                if (is_precise && rate_of(tail_bound()) < negligible_) {
+                    so_far.log10_hop_rate = {std::log10(rate_of(tail_bound())), 0};
                     so_far.converged = so_far.hop_rate_is_bound = true;
                     return true;
                 }
@@ -99,17 +114,32 @@ public:
             return without_tail();
         }
         if (found.hop_rate_is_bound && !found.converged) {
-            const process_scales scales = walk_->scales();
             double& rate = found.log10_hop_rate.value;
-            rate = std::min(rate, std::log10(tail_bound() * static_cast<double>(scales.strata) / scales.tick));
+            rate = std::min({rate, std::log10(bound_), std::log10(rate_of(tail_bound()))});
         }
         return found;
     }
 
 private:
-    /// A small ensemble's flux has a long tail, so waves on one axis get more walkers. Others cost too much for that.
-    static std::size_t walkers_in_bin(std::size_t usual, const process_scales& scales) {
-        return !costly ? usual : scales.strata == 1 ? 2 * usual : (2 * usual + 2) / 3;
+    /// A small ensemble's flux has a long tail, so waves on one axis get more walkers. Other waves cost too much for
+    /// that, and a rough answer would spend most of its time in the burn-in.
+    static std::size_t walkers_in_bin(std::size_t usual, const process_scales& scales, double precision) {
+        const std::size_t fewer = (2 * usual + 2) / 3;
+        return costly            ? (scales.strata == 1 ? 2 * usual : fewer)
+               : precision < 0.2 ? usual
+                                 : std::max<std::size_t>(fewer, 4);
+    }
+
+    /// Of hops, if this weight leaves in each tick.
+    [[nodiscard]] double rate_of(double weight) const {
+        return weight * static_cast<double>(walk_->scales().strata) / walk_->scales().tick;
+    }
+
+    /// A bound on the hop rate, `ticks` after the splitting began. The tail still fills. For a walker that diffuses in
+    /// a parabola, with the relaxation time tau, a weight that will be P is by then P^(1 / (1 - exp(-t / tau))). The
+    /// tail is given twice the bulk's time.
+    [[nodiscard]] double early_bound(double ticks) const {
+        return rate_of(std::pow(tail_bound(), -std::expm1(-ticks / (2 * start_->ticks))));
     }
 
     /// Whether the last third has over twice the flux of the third before it.
@@ -182,8 +212,10 @@ private:
     std::size_t per_bin_;
     score_bins bins_;
     std::vector<weighted_replica<Process>> replicas_;
-    std::vector<tally> so_far_ = start_->groups;                                ///< before the measurement
-    double negligible_ = walk_->scales().least_hop_rate * walk_->scales().tick; ///< a weight that leaves in a tick
+    std::vector<tally> so_far_ = start_->groups; ///< before the measurement
+    double negligible_ = control_->negligible_rate(start_->found);
+    double bound_ = rate_of(1);                             ///< on the hop rate, from the burn-in
+    double ticks_left_ = (costly ? 6 : 11) * start_->ticks; ///< a guess, until the run can converge
     std::size_t size_ = 0;
     double relaxation_ = 1;   ///< of the flux, in ticks
     std::size_t reached_ = 0; ///< the highest bin that held any weight

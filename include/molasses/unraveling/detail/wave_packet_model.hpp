@@ -2,6 +2,7 @@
 
 // One step of a wave packet. docs/models.md has the equations. Numbers of 1e-20 and below only keep 0 / 0 out.
 
+#include <molasses/core/model_error.hpp>
 #include <molasses/integrator/cayley.hpp>
 #include <molasses/unraveling/detail/force_operator.hpp>
 #include <molasses/unraveling/detail/photon_channel.hpp>
@@ -131,14 +132,11 @@ public:
         out.warnings.insert(out.warnings.end(), warnings_.begin(), warnings_.end());
     }
 
-    /// The limits and the figures are those of the error map in docs/accuracy.md.
-    static void review_lifetime(double log10_seconds, record& out) {
-        if (log10_seconds > 3) {
-            out.warnings.emplace_back("The wave packet's error is not known for lifetimes above 1,000 s.");
-        } else if (log10_seconds > -0.5) {
-            out.warnings.emplace_back("Where the exact lifetime was above 1 s, the wave packet's was from 1.4 decades "
-                                      "shorter to 0.8 longer.");
-        }
+    /// From the error maps of docs/accuracy.md: within the verified range, and over all the others.
+    [[nodiscard]] model_error error_in(const regime& /*found*/) const {
+        const auto factors = error_range::of_factors;
+        return warnings_.empty() ? model_error{factors(0.75, 1.15), factors(0.98, 1.05), {-0.5, 1.2}}
+                                 : model_error{factors(0.4, 1.3), factors(0.65, 1.3), {-0.9, 4.5}};
     }
 
 private:

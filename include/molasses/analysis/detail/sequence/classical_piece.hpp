@@ -6,8 +6,8 @@
 namespace molasses::detail {
 
 /// The lanes past `count` hold copies, which no one reads.
-template <class Walker, class Batch> struct lane_store final : atom_store {
-    static constexpr std::size_t lanes = sizeof(Batch) / sizeof(Walker);
+template <class Walker, class Batch, std::size_t Lanes> struct lane_store final : atom_store {
+    static constexpr std::size_t lanes = Lanes;
 
     std::vector<Batch> batches;
     std::size_t count = 0;
@@ -37,7 +37,7 @@ template <class Walker, class Batch> struct lane_store final : atom_store {
 template <class Simulator> class classical_piece final : public piece {
     using real = typename Simulator::real;
     using walker = typename Simulator::walker;
-    using store = lane_store<walker, typename Simulator::batch>;
+    using store = lane_store<walker, typename Simulator::batch, Simulator::lanes>;
     using state = spinor<typename Simulator::levels, scalar_of<real>>;
     static constexpr std::size_t lanes = Simulator::lanes;
 
@@ -49,7 +49,7 @@ public:
         const record model = record_of(simulator.model_);
         facts.model = model.parameters.empty() ? "" : model.parameters.front().second;
         facts.step = simulator.step_length();
-        facts.work = 1 / facts.step;
+        facts.work = simulator.scales().cost / simulator.scales().tick;
         facts.look = std::max(simulator.scales().tick, 16 * facts.step);
         store fresh;
         fresh.set(0, simulator.start(stream_id(0)));
@@ -139,6 +139,9 @@ public:
         }
     }
 
+    [[nodiscard]] std::optional<model_error> error_in(const regime& found) const override {
+        return simulator_.error_in(found);
+    }
     [[nodiscard]] record notes() const override { return record_of(simulator_); }
     [[nodiscard]] equilibrium_result steady_state(const run_options& options) const override {
         return settle_(simulator_, options);
@@ -146,8 +149,10 @@ public:
 
 private:
     template <class Internal> [[nodiscard]] state spinor_in(const Internal& internal) const {
-        if constexpr (requires { simulator_.model_.spinor_in(internal); }) {
-            return simulator_.model_.spinor_in(internal);
+        if constexpr (requires(state psi) { simulator_.model_.read_spinor(internal, psi); }) {
+            state psi;
+            simulator_.model_.read_spinor(internal, psi);
+            return psi;
         } else if constexpr (requires { state(internal.psi); }) {
             return internal.psi;
         } else if constexpr (std::same_as<Internal, state>) {

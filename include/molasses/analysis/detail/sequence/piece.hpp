@@ -57,6 +57,7 @@ struct piece_facts {
     std::function<double(const vec3<double>&)> potential; ///< the mean trap's, above its centre
     hamiltonian_terms terms;
     double saturation;
+    bool is_noisy;             ///< the trap fluctuates or is chopped
     vec3<double> zero_point{}; ///< the energy that the model adds to a point's own
     double look = 0;           ///< the longest time between two readings
     double step = 0;
@@ -65,7 +66,8 @@ struct piece_facts {
 
     template <class Apparatus>
     explicit piece_facts(const Apparatus& setup)
-        : scales(setup.scales()), terms(setup.terms()), saturation(2 * setup.site_rabi_squared()) {
+        : scales(setup.scales()), terms(setup.terms()), saturation(2 * setup.site_rabi_squared()),
+          is_noisy(setup.is_noisy() || setup.trap_chop().chops()) {
         const double duty = setup.trap_chop().duty;
         for (std::size_t a = 0; a < 3; ++a) {
             moves[a] = setup.moves(a);
@@ -120,6 +122,7 @@ public:
     virtual void advance(atom_store& atoms, std::span<atom_reading> readings, bool at_once) const = 0;
 
     [[nodiscard]] virtual record notes() const = 0;
+    [[nodiscard]] virtual std::optional<model_error> error_in(const regime& found) const = 0;
     [[nodiscard]] virtual equilibrium_result steady_state(const run_options& options) const = 0;
 };
 

@@ -210,6 +210,9 @@ public:
         }
     }
 
+    [[nodiscard]] std::optional<model_error> error_in(const regime& /*found*/) const override {
+        return quantum_motion_error();
+    }
     [[nodiscard]] record notes() const override {
         record out = apparatus_;
         out.add("unraveling", "quantum motion");

@@ -13,8 +13,9 @@ namespace molasses::detail {
 
 class sequence_run {
 public:
-    /// It refuses all that cannot run, and refers to both arguments.
-    sequence_run(const sequence& given, const run_options& options) : given_(&given), options_(&options), line_(given) {
+    /// It refuses all that cannot run, and refers to its first two arguments. The last is as for `timeline`.
+    sequence_run(const sequence& given, const run_options& options, bool may_refine = true)
+        : given_(&given), options_(&options), line_(given, may_refine) {
         require_positive("precision", options.precision);
         require_positive("energy_precision", options.energy_precision);
         require_positive("time_limit", options.time_limit.value_or(units::seconds));
@@ -40,7 +41,12 @@ public:
         result_.exposure_s = line_.exposure * line_.scales().time.si();
         result_.run.seed = options.seed;
         result_.record = sequence_notes(given, line_);
+        result_.model = line_.choice.reason;
+        result_.has_quantum_motion = !line_.followed_axes.empty();
     }
+
+    /// Whether quantum motion was picked for it.
+    [[nodiscard]] bool refines() const { return line_.choice.quantum; }
 
     /// Before a run it has the durations and the record.
     [[nodiscard]] const sequence_result& result() const { return result_; }
@@ -52,7 +58,8 @@ public:
         if (given_->start.steady) {
             find_steady_state();
         }
-        while (!ended_ && !result_.run.converged && result_.run.rounds < options_->rounds.value_or(~std::uint64_t{0})) {
+        while (!ended_ && !result_.run.converged &&
+               options_->earlier_rounds + result_.run.rounds < options_->rounds.value_or(~std::uint64_t{0})) {
             if (!run_round()) {
                 break;
             }
@@ -62,6 +69,8 @@ public:
             result_.run.converged = shortfall() <= 1;
         }
         conclude();
+        result_.run.rounds += options_->earlier_rounds;
+        result_.run.work = work_;
         result_.run.cpu_seconds = static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
         if (options_->progress) {
             options_->progress({"done", 1, seconds(), true});
@@ -82,6 +91,7 @@ private:
         run_options rough = *options_;
         rough.energy_precision = 0.05;
         rough.rounds.reset();
+        rough.earlier_rounds = 0;
         rough.progress = nullptr;
         const equilibrium_result found = line_.before->steady_state(rough);
         ended_ = is_at_limit();
@@ -205,8 +215,10 @@ private:
         ++next_point_;
     }
 
-    /// The factor by which the rounds must grow. A loss under 1e-9 is as good as none, and 3000 atoms bound it by 0.1%.
-    [[nodiscard]] double shortfall() const {
+    /// The factor by which the rounds must grow, and the figure that calls for it. A loss under 1e-9 is as good as
+    /// none, and 3000 atoms bound it by 0.1%.
+    [[nodiscard]] double shortfall() const { return worst_figure().first; }
+    [[nodiscard]] std::pair<double, std::string_view> worst_figure() const {
         const auto over = [](estimate x, double share) {
             return x.value > 0 ? std::pow(x.error / x.value / share, 2) : 0;
         };
@@ -222,7 +234,38 @@ private:
         const double for_survival = std::pow(loss.error / (options_->energy_precision / 2), 2);
         const double for_energy = loss.value < 0.9 ? over(energy, options_->energy_precision) : 0;
         const estimate photons{std::max(result_.photons.value, 1.0), result_.photons.error};
-        return std::max({for_loss, for_survival, for_energy, over(photons, options_->energy_precision)});
+        return std::max<std::pair<double, std::string_view>>(
+            {{for_loss, "loss"},
+             {for_survival, "survival"},
+             {for_energy, "final energy"},
+             {over(photons, options_->energy_precision), "number of photons"}});
+    }
+
+    /// The model's errors are those that it has in the steady state of the brightest stage.
+    void add_ranges() {
+        const double photons = std::max(result_.photons.value, 1.0);
+        regime found{.rate = photons / line_.duration,
+                     .decades = std::log10(photons / std::max(result_.loss.value, 1e-30))};
+        for (const estimate& own : result_.axis_energy_uK) {
+            found.energy += is_finite(own.value)
+                                ? own.value / in_uK() / static_cast<double>(std::ranges::count(now_->facts.moves, true))
+                                : 0;
+        }
+        const std::optional<model_error> known = line_.brightest().middle->error_in(found);
+        if (!known) {
+            return;
+        }
+        result_.photons = ranged(result_.photons, known->rate);
+        for (estimate& own : result_.axis_energy_uK) {
+            own = ranged(own, known->energy);
+        }
+        if (estimate& loss = result_.loss; !result_.loss_is_upper_bound && loss.value < 1) {
+            const estimate lifetimes{-std::log1p(-loss.value),
+                                     loss.error / (1 - loss.value)}; // that the sequence lasts
+            const estimate span = ranged(lifetimes, {-known->lifetime.high, -known->lifetime.low});
+            loss = with_range_of(loss, span, [](double x) { return -std::expm1(-x); });
+            result_.survival = with_range_of(result_.survival, span, [](double x) { return std::exp(-x); });
+        }
     }
 
     void conclude() {
@@ -257,8 +300,13 @@ private:
             result_.loss = {std::max(3 * floor, result_.loss.value + 2 * result_.loss.error), 0};
             result_.loss_is_upper_bound = true;
         }
+        add_ranges();
         if (!result_.run.converged) {
-            warnings.push_back(text("The run did not converge: it was ended after ", result_.run.rounds,
+            const auto [factor, figure] = worst_figure();
+            result_.run.missing = text("the ", figure, " has too large an error; it needs about ",
+                                       rounded_up_roughly(std::max(factor, 2.0)), " times as long");
+            warnings.push_back(text("The run did not converge: it was ended after ",
+                                    options_->earlier_rounds + result_.run.rounds,
                                     " rounds, and its errors may be too small."));
         }
     }

@@ -46,16 +46,26 @@ public:
     std::vector<std::size_t> followed_axes; ///< by the strata of quantum motion; else empty
     bool follows_hops = true;
 
-    /// It refers to `given`.
-    explicit timeline(const sequence& given) : given_(&given) {
+    /// Of the stages that name no model. Its reason is empty if there are none.
+    model_choice choice;
+
+    /// It refers to `given`. Only with `may_refine` do stages that name no model get quantum motion.
+    timeline(const sequence& given, bool may_refine) : given_(&given) {
         require(!given.stages.empty(), {"stage", "the number of stages"}, 0, "at least 1");
         list(given.stages, "", 1);
-        for (leg& one : legs) {
-            one.middle = in_stage(one.name, [&] { return one.given->at(0.5); });
-        }
         const stage& first = given.start.setting ? *given.start.setting : *legs.front().given;
         require(first.at != nullptr, "start.setting", "a group", "one stage");
-        before = in_stage("start", [&] { return first.at(0); });
+        const auto make_pieces = [&] {
+            for (leg& one : legs) {
+                one.middle = in_stage(one.name, [&] { return one.given->at(0.5, choice.quantum); });
+            }
+            before = in_stage("start", [&] { return first.at(0, choice.quantum); });
+        };
+        make_pieces();
+        choice = choose(may_refine);
+        if (choice.quantum) {
+            make_pieces();
+        }
         for (const leg& one : legs) {
             require_alike(one);
         }
@@ -63,6 +73,13 @@ public:
 
     [[nodiscard]] const atomic_scales& scales() const { return before->facts.scales; }
     [[nodiscard]] std::size_t strata() const { return std::max<std::size_t>(followed_axes.size(), 1); }
+
+    /// The one whose light matters most: by its time, times its strength.
+    [[nodiscard]] const leg& brightest() const {
+        return *std::ranges::max_element(legs, {}, [](const leg& one) {
+            return static_cast<double>(one.passes) * one.given->duration.si() * one.middle->facts.saturation;
+        });
+    }
 
     /// Picks the grid of quantum motion, and the slices of the ramps.
     void plan(const vec3<double>& mean_quanta) {
@@ -91,7 +108,7 @@ public:
             return one.kept[slice];
         }
         auto made = in_stage(one.name, [&] {
-            std::shared_ptr<piece> own = one.given->at((one.edge(slice) + one.edge(slice + 1)) / 2);
+            std::shared_ptr<piece> own = one.given->at((one.edge(slice) + one.edge(slice + 1)) / 2, choice.quantum);
             own->choose_grid(grid_);
             return own;
         });
@@ -111,6 +128,21 @@ public:
 
 private:
     static constexpr double most_slices = 256;
+
+    [[nodiscard]] model_choice choose(bool may_refine) const {
+        const auto is_automatic = [](const leg& one) { return one.given->choose != nullptr; };
+        const auto fits_grid = [](const piece& one) { return one.facts.holds() && !one.facts.is_noisy; };
+        if (may_refine && fits_grid(*before) &&
+            std::ranges::all_of(legs, [&](const leg& one) { return is_automatic(one) && fits_grid(*one.middle); })) {
+            if (model_choice own = brightest().given->choose(); own.quantum) {
+                own.reason = own.rates ? "quantum motion: it keeps a narrow line's excited level" : own.reason;
+                return own;
+            }
+        }
+        return std::ranges::any_of(legs, is_automatic)
+                   ? quick_choice("it follows any change of the trap, and free flight")
+                   : model_choice{};
+    }
 
     void list(const std::vector<stage>& stages, const std::string& owner, std::uint64_t passes) {
         for (std::size_t n = 0; n < stages.size(); ++n) {
@@ -173,7 +205,7 @@ private:
             consider(*one.middle);
             if (one.given->ramps && one.middle->facts.grid != nullptr) {
                 for (const double share : {0.001, 0.999}) {
-                    consider(*in_stage(one.name, [&] { return one.given->at(share); }));
+                    consider(*in_stage(one.name, [&] { return one.given->at(share, choice.quantum); }));
                 }
             }
         }

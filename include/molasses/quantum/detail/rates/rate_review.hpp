@@ -1,7 +1,8 @@
 #pragma once
 
-// Where the rate equations end. docs/narrow-lines.md has the errors that these warnings quote.
+// Where the rate equations end. docs/narrow-lines.md has the errors that were measured.
 
+#include <molasses/core/model_error.hpp>
 #include <molasses/quantum/detail/rates/rate_table.hpp>
 
 namespace molasses::detail {
@@ -18,23 +19,21 @@ inline double strongest_drive(const rate_table& rates, std::size_t line) {
     return most;
 }
 
-inline void review_strength(const rate_table& rates, const site_model& site, record& out) {
+/// The cooling light's Rabi frequency, over the spacing and the width of the sidebands.
+inline double strength_of(const rate_table& rates, const site_model& site) {
     double slowest = 1e300;
     for (const std::size_t a : site.moving) {
         slowest = std::min(slowest, site.frequency[a]);
     }
-    const double strength = std::sqrt(strongest_drive(rates, 0)) / std::hypot(2.5, slowest);
-    out.add("rate_equations.strength", strength);
-    if (strength > 0.12) {
-        out.warnings.push_back(text(
-            "The rate equations are exact only in weak light. At this strength, beside the exact solver, ",
-            strength > 0.3
-                ? "their energy was from 20% too low to twice too high, their rate up to a third too low, and their "
-                  "lifetime up to 3.5 decades too short. They leave out the cooling light's own shift of the "
-                  "sidebands, so scan the detuning."
-                : "their energy was up to 15% too high, their rate within 15%, and their lifetime up to 0.8 "
-                  "decade off."));
-    }
+    return std::sqrt(strongest_drive(rates, 0)) / std::hypot(2.5, slowest);
+}
+
+/// They are exact only in weak light, as they leave out the cooling light's own shift of the sidebands.
+inline model_error rate_equation_error(double strength) {
+    const auto factors = error_range::of_factors;
+    return strength <= 0.12  ? model_error{factors(0.98, 1.02), factors(0.98, 1.03), {-0.7, 0.2}}
+           : strength <= 0.3 ? model_error{factors(0.87, 1.04), factors(0.98, 1.15), {-0.1, 0.8}}
+                             : model_error{factors(0.5, 1.2), factors(0.92, 1.35), {-0.1, 3.5}};
 }
 
 inline void review_beams(const std::vector<lit_line>& lines, record& out) {
@@ -100,7 +99,7 @@ inline void review_axes(const rate_table& rates, const site_model& site, record&
 
 inline void review_rates(const rate_table& rates, const site_model& site, const std::vector<lit_line>& lines,
                          record& out) {
-    review_strength(rates, site, out);
+    out.add("rate_equations.strength", strength_of(rates, site));
     review_beams(lines, out);
     review_axes(rates, site, out);
     if (rates.from.size() > 1) {
