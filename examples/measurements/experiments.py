@@ -102,7 +102,7 @@ def free_caesium() -> Experiment:
 
 
 def strontium() -> list[Experiment]:
-    """The lifetime is that of a survival of 0.99932 in an image of 50 ms. The temperature is a bound."""
+    """The lifetime is that of a survival of 0.99932 in an image of 50 ms."""
     changes = {f"detuning {megahertz} MHz": [f"cooling.detuning={megahertz} MHz"] for megahertz in (-2.1, -1.9)} | {
         "cooling at s = 1000": ["cooling.saturation=1000"],
         "half the imaging light": ["imaging_light.saturation=0.001"],
@@ -112,7 +112,7 @@ def strontium() -> list[Experiment]:
     detunings = {f"detuning {megahertz} MHz": [f"cooling.detuning={megahertz} MHz"] for megahertz in (-2.15, -2.0)}
     return [
         Experiment("Sr88 tweezer, imaged", "strontium_tweezer", lifetime_s=0.05 / 0.00068, changes=changes),
-        Experiment("Sr88 tweezer, cooled", "strontium_tweezer", 5, settings=cooled, changes=detunings),
+        Experiment("Sr88 tweezer, cooled", "strontium_tweezer", 2.5, settings=cooled, changes=detunings),
     ]
 
 

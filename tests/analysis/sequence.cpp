@@ -70,7 +70,10 @@ TEST_CASE("a flash scatters as two levels do, with the Doppler shift, and a came
     const camera detector{.numerical_aperture = 0.6, .efficiency = 0.5};
     const image_result image = image_site(found, detector);
     CHECK(image.threshold == 0.5);
-    CHECK(image.false_negative.value == within(0.05, std::exp(-detector.detected_share() * found.photons.value)));
+    // This model's signal varies as the number of photons does, whose Fano factor is 1 - 3 s / (1 + s)^2.
+    const double counts = detector.detected_share() * found.photons.value;
+    near(image.false_negative, std::exp(-counts * (1 - detector.detected_share() * (1 - 0.6 / 1.44) / 2)), 0.01);
+    CHECK((image.false_negative.low < std::exp(-counts) && std::exp(-counts) < image.false_negative.high));
     CHECK(run_sequence(flash, {.threads = 1}).photons == found.photons);
 }
 

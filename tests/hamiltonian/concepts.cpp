@@ -101,8 +101,9 @@ TEST_CASE_TEMPLATE("a user's splitter that finds no hop and no energy gives a bo
                    wave_packet, quantum_motion) {
     const auto found =
         site_lifetime(make_simulator(atom, trap, light, given, Unraveling{}), plain_splitter{false}, {.rounds = 2});
-    CHECK((found.lifetime_is_lower_bound && found.temperature_uK == estimate{}));
-    CHECK(std::pow(10.0, found.log10_lifetime_s.value) == checks::within(1e-9, found.run.simulated_atom_seconds / 3));
+    CHECK((found.lifetime_is_lower_bound && found.temperature_uK.value == 0));
+    CHECK(std::pow(10.0, found.log10_lifetime_s.value - found.model_error->lifetime.low) ==
+          checks::within(1e-9, found.run.simulated_atom_seconds / 3));
 }
 
 TEST_CASE("a struct that derives from a turned trap, or holds one, is turned too") {

@@ -97,19 +97,25 @@ TEST_CASE_TEMPLATE("a run cut by the clock says so, and its rounds repeat it", S
 }
 
 TEST_CASE("a bound is true wherever a run is cut, and grows as it goes on") {
-    const random_walk deep{.lip = 50};
+    const random_walk deep{.lip = 50}; // its tail fills far more slowly than its bulk settles
     const double exact = deep.exact().log10_hop_rate;
-    std::vector<double> bounds;
-    for (std::uint64_t rounds = 5; rounds < 60; ++rounds) {
-        const sample found = sample_process(deep, weighted_ensemble{}, {.seed = 3, .rounds = rounds});
-        if (found.settled && found.hop_rate_is_bound) {
-            bounds.push_back(found.log10_hop_rate.value);
-            CHECK(bounds.back() > exact);
-            CHECK(found.missing.find("no hop was resolved") != std::string::npos);
+    for (const std::uint64_t seed : {3U, 4U}) {
+        std::vector<double> bounds;
+        for (std::uint64_t rounds = 5; rounds < 95; rounds += 8) {
+            const sample found = sample_process(deep, weighted_ensemble{}, {.seed = seed, .rounds = rounds});
+            const auto [rate, error] = std::pair{found.log10_hop_rate.value, found.log10_hop_rate.error};
+            INFO(rounds, " rounds: ", found.log10_hop_rate);
+            if (found.hop_rate_is_bound) {
+                bounds.push_back(rate);
+                CHECK(rate > exact);
+                CHECK(found.missing.find("no hop was resolved") != std::string::npos);
+            } else {
+                CHECK(std::abs(rate - exact) < 1 + 3 * error);
+            }
         }
+        REQUIRE(bounds.size() > 3);
+        CHECK(bounds.back() < bounds.front() - 3);
     }
-    REQUIRE(bounds.size() > 3);
-    CHECK(bounds.back() < bounds.front() - 3);
 }
 
 TEST_CASE_TEMPLATE("a run that is cut says what is missing", Splitter, direct, weighted_ensemble) {

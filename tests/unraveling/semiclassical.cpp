@@ -115,14 +115,25 @@ TEST_CASE("semiclassical: an atom at rest has the master equation's diffusion, w
             const auto sim = free_atom(beams, given, keep);
             REQUIRE_FALSE(keeps_excited(sim));
             const double force = average_force(sim.setup(), at_rest{}).force;
+            const double time = keep ? 3e4 : 6e4;
+            sample_mean push;
+            std::vector<double> momenta;
+            each_atom(sim,
+                      {.psi = lowest_sublevel<decltype(&free_under)>(),
+                       .atoms = keep ? 256 : 1024,
+                       .settle = 8000,
+                       .time = time},
+                      [&](const auto& atom, double elapsed) {
+                          push.add(atom.p[2] / elapsed);
+                          momenta.push_back(atom.p[2]);
+                      });
+            // The elimination errs by about twice the excited share, which is 1.2% here.
+            const estimate mean = push.result();
+            CHECK(std::abs(mean.value - force) < 4 * mean.error + (keep ? 0 : 0.025 * std::abs(force)));
             sample_mean variance;
-            each_atom(
-                sim,
-                {.psi = lowest_sublevel<decltype(&free_under)>(),
-                 .atoms = keep ? 256 : 1024,
-                 .settle = 4000,
-                 .time = keep ? 3e4 : 6e4},
-                [&](const auto& atom, double time) { variance.add(std::pow(atom.p[2] - force * time, 2) / time); });
+            for (const double p : momenta) {
+                variance.add(std::pow(p - mean.value * time, 2) / time);
+            }
             const double exact = exact_diffusion(sim.setup().terms());
             agrees(variance, exact, (keep ? 0.13 : 0.07) * exact);
         }
@@ -144,8 +155,17 @@ TEST_CASE("semiclassical: every recoil has length 1, in its dipole's pattern") {
     }
 }
 
-TEST_CASE("semiclassical: emission times have mean 1 at the largest step") {
-    check_emission_times([](const leapfrog& method) { return free_atom({}, {}, true, method); }, excited(3));
+TEST_CASE("semiclassical: an excited atom emits one photon, after a mean time of 1") {
+    sample_mean emitted;
+    sample_mean expected;
+    each_atom(free_atom({}, {}, true, {0.5}), {.psi = excited(3), .atoms = 16384, .time = 30},
+              [&](const auto& atom, double time) {
+                  emitted.add(time - atom.log.since_photon);
+                  expected.add(atom.log.expected);
+                  REQUIRE(atom.log.photons == 1);
+              });
+    agrees(emitted, 1, 0.01);
+    CHECK(expected.result().value == within(1e-4, 1));
 }
 
 TEST_CASE("semiclassical: a pi decay keeps the coherence of m = +1 and -1") {
@@ -173,7 +193,7 @@ TEST_CASE("semiclassical: light pumps, and a field turns the spin and moves the 
         [](const std::vector<beam>& beams, const conditions& given) { return free_atom(beams, given, false, {1}); });
     check_sign_of_the_field(free_under);
     check_slanted_field(free_under, 0);
-    check_sidebands(free_under);
+    check_sidebands(free_under, 16384); // its rate has the shot noise of the photons
 }
 
 TEST_CASE("semiclassical: each lane follows the path of a scalar run, and W keeps its trace") {

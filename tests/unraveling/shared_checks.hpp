@@ -128,7 +128,7 @@ template <class Free> void check_slanted_field(Free free, double lost_per_photon
         const conditions given{.magnetic_field = {b[0] * gauss, b[1] * gauss, b[2] * gauss}};
         const auto sim = free(beams, given);
         const force_result exact = average_force(sim.setup(), at_rest{});
-        trial<std::remove_const_t<decltype(sim)>> run{.psi = {}, .atoms = 128, .settle = 200, .time = 600};
+        trial<std::remove_const_t<decltype(sim)>> run{.psi = {}, .atoms = 384, .settle = 200, .time = 600};
         run.psi.ground.front().re = 1;
         sample_mean force;
         sample_mean rate;
@@ -143,7 +143,7 @@ template <class Free> void check_slanted_field(Free free, double lost_per_photon
 }
 
 /// A fast dither splits a weak beam into sidebands, each of which scatters as a beam of its own.
-template <class Free> void check_sidebands(Free free) {
+template <class Free> void check_sidebands(Free free, int atoms = 16) {
     using namespace molasses;
     const atomic_scales unit = free({}, {}).setup().scales();
     constexpr double s = 0.004;
@@ -155,9 +155,11 @@ template <class Free> void check_sidebands(Free free) {
     }
     sample_mean rate;
     each_atom(free({swung}, {}),
-              {.psi = lowest_sublevel<Free>(), .atoms = 16, .settle = 30, .time = 100 * std::numbers::pi},
+              {.psi = lowest_sublevel<Free>(), .atoms = atoms, .settle = 30, .time = 100 * std::numbers::pi},
               [&](const auto& atom, double time) { rate.add(atom.log.expected / time); });
-    CHECK(rate.result().value == within(0.01, expected)); // saturation is of the order of s
+    const estimate found = rate.result();
+    CHECK(found.error < 0.025 * expected);
+    CHECK(std::abs(found.value - expected) < 4 * found.error + 0.01 * expected); // saturation is of the order of s
 }
 
 } // namespace checks

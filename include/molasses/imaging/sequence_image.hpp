@@ -31,8 +31,9 @@ public:
         const count_threshold cut(threshold, readout_);
         reading all{.empty = cut.at(background_)};
         for (const photon_share& one : atoms) {
-            const tails whole = cut.at(background_ + share_ * one.photons);
-            tails left = gas_ > 0 ? cut.while_leaving(background_, share_ * one.photons, gas_) : tails{};
+            const double signal = share_ * std::max(one.photons, 0.0); // a noisy integral can end below 0
+            const tails whole = cut.at(background_ + signal);
+            tails left = gas_ > 0 ? cut.while_leaving(background_, signal, gas_) : tails{};
             left = {one.stayed * left.below, one.stayed * left.above};
             left.add(one.left, whole);
             const double stayed = one.stayed * std::exp(-gas_);

@@ -21,6 +21,7 @@ public:
     }
 
     [[nodiscard]] std::size_t size() const { return edges_.size() + 1; }
+    [[nodiscard]] const std::vector<double>& edges() const { return edges_; }
     [[nodiscard]] std::size_t of(double score) const {
         return static_cast<std::size_t>(std::upper_bound(edges_.begin(), edges_.end(), score) - edges_.begin());
     }

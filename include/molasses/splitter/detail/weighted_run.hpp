@@ -3,6 +3,7 @@
 // The stages of a weighted ensemble, once its walkers have settled.
 
 #include <molasses/splitter/detail/measure.hpp>
+#include <molasses/splitter/detail/tail_history.hpp>
 #include <molasses/splitter/detail/weighted_replica.hpp>
 
 namespace molasses::detail {
@@ -11,8 +12,7 @@ namespace molasses::detail {
 inline constexpr std::size_t usual_bins = 24;
 
 template <process Process> class weighted_run {
-    /// Walkers that share a context are waves, whose `loss` already sums over many ways out. They get fewer bins,
-    /// and a burn-in that ends when their flux is steady.
+    /// Walkers that share a context are waves, whose `loss` already sums over many ways out. They get fewer bins.
     static constexpr bool costly = shares_context<Process>;
 
 public:
@@ -48,23 +48,24 @@ public:
             for (const tally& sum : sums) {
                 all.add(sum);
             }
-            bound_ = std::min(bound_, early_bound(elapsed - static_cast<double>(epoch) / 2));
-            if (const sample so_far = without_tail(); so_far.converged) {
+            const std::vector<double> weights = take_occupation();
+            tails_.add(elapsed - static_cast<double>(epoch) / 2, bins_.edges(), weights);
+            if (without_tail().converged) {
                 return false;
             }
-            const std::vector<double> weights = take_occupation();
             const double top = weights[reached_];
             if (end == 0 && (all.escapes > 0 || top < bins_.least_weight || elapsed > 50 * start_->ticks)) {
                 end = std::max(2 * elapsed, (costly ? 3 : 5) * start_->ticks);
             }
             fluxes.push_back(all.hops / all.ticks);
-            if (costly && end > 0 && elapsed >= end && elapsed < 50 * start_->ticks && still_rises(fluxes)) {
+            if (end > 0 && elapsed >= end && elapsed < 50 * start_->ticks && still_rises(fluxes)) {
                 end = 1.5 * elapsed;
             }
             bins_.respace(weights, all.hops / all.ticks);
             ticks_left_ = (end > 0 ? end - elapsed : std::max(elapsed, 5 * start_->ticks - elapsed)) +
                           (costly ? 3 : 6) * start_->ticks;
         }
+        burnt_ticks_ = elapsed;
         relaxation_ = costly ? std::max(start_->ticks, elapsed / 3.5) : start_->ticks;
         size_ = whole_batches<Process>(per_bin_ * bins_.size());
         for (auto& replica : replicas_) {
@@ -82,7 +83,7 @@ public:
             // The hops that were seen are too few by a factor that is taken to be under a hundred.
             const auto [seen, error] = found.log10_hop_rate;
             const double by_tail =
-                std::max(std::log10(bound_), found.hop_rate_is_bound ? -endless : seen + 2 * error + 2);
+                std::max(std::log10(bound()), found.hop_rate_is_bound ? -endless : seen + 2 * error + 2);
             found.log10_hop_rate = {std::min(by_tail, std::max(bulk.log10_hop_rate.value, seen + 2 * error)), 0};
             found.hop_rate_is_bound = true;
             found.exit_rate_is_bound.fill(true);
@@ -101,21 +102,22 @@ public:
         sample found = detail::measure(
             *walk_, *control_, *start_, relaxation_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
             [&](sample& so_far) {
+                note_tail();
                 const bool is_precise = control_->energy_ratio(so_far) <= 1;
-                if (is_precise && rate_of(tail_bound()) < negligible_) {
-                    so_far.log10_hop_rate = {std::log10(rate_of(tail_bound())), 0};
+                if (is_precise && bound() < negligible_) {
+                    so_far.log10_hop_rate = {std::log10(bound()), 0};
                     so_far.converged = so_far.hop_rate_is_bound = true;
                     return true;
                 }
-                return is_precise && so_far.hop_rate_is_bound && tail_bound() < 1e3 * bins_.least_weight;
+                return is_precise && so_far.hop_rate_is_bound && tails_.bound() < 1e6 * bins_.least_weight;
             },
             [&](archive& bytes) { keep_occupation(bytes); }, [&](archive& bytes) { keep_walkers(bytes); });
         if (std::ranges::any_of(replicas_, [](const auto& one) { return one.occupation.empty(); })) { // it had no time
             return without_tail();
         }
         if (found.hop_rate_is_bound && !found.converged) {
-            double& rate = found.log10_hop_rate.value;
-            rate = std::min({rate, std::log10(bound_), std::log10(rate_of(tail_bound()))});
+            note_tail();
+            found.log10_hop_rate.value = std::min(found.log10_hop_rate.value, std::log10(bound()));
         }
         return found;
     }
@@ -130,16 +132,9 @@ private:
                                  : std::max<std::size_t>(fewer, 4);
     }
 
-    /// Of hops, if this weight leaves in each tick.
-    [[nodiscard]] double rate_of(double weight) const {
-        return weight * static_cast<double>(walk_->scales().strata) / walk_->scales().tick;
-    }
-
-    /// A bound on the hop rate, `ticks` after the splitting began. The tail still fills. For a walker that diffuses in
-    /// a parabola, with the relaxation time tau, a weight that will be P is by then P^(1 / (1 - exp(-t / tau))). The
-    /// tail is given twice the bulk's time.
-    [[nodiscard]] double early_bound(double ticks) const {
-        return rate_of(std::pow(tail_bound(), -std::expm1(-ticks / (2 * start_->ticks))));
+    /// On the hop rate.
+    [[nodiscard]] double bound() const {
+        return tails_.bound() * static_cast<double>(walk_->scales().strata) / walk_->scales().tick;
     }
 
     /// Whether the last third has over twice the flux of the third before it.
@@ -176,34 +171,34 @@ private:
 
     std::size_t tick(std::size_t r, tally& sum) { return replicas_[r].tick_into(sum, start_->cell, bins_, size_); }
 
-    /// Each bin's mean weight since the last call.
-    std::vector<double> take_occupation() {
+    /// Each bin's mean weight since `take_occupation`, and the ticks of each replica in that time.
+    [[nodiscard]] std::pair<std::vector<double>, double> occupation() const {
         std::vector<double> weights(bins_.size());
-        for (auto& replica : replicas_) {
+        for (const auto& replica : replicas_) {
             std::transform(weights.begin(), weights.end(), replica.occupation.begin(), weights.begin(), std::plus{});
-            replica.occupation.clear();
         }
         const double total = std::max(std::accumulate(weights.begin(), weights.end(), 0.0), 1e-300);
+        for (double& weight : weights) {
+            weight /= total;
+        }
+        return {weights, total / static_cast<double>(replicas_.size())};
+    }
+
+    std::vector<double> take_occupation() {
+        const std::vector<double> weights = occupation().first;
+        for (auto& replica : replicas_) {
+            replica.occupation.clear();
+        }
         for (std::size_t n = 0; n < weights.size(); ++n) {
-            weights[n] /= total;
             reached_ = weights[n] > 0 || n == 0 ? n : reached_;
         }
         return weights;
     }
 
-    /// No more can leave in a tick than lies in the highest bin that every replica has reached, and above it.
-    [[nodiscard]] double tail_bound() const {
-        double above = 0;
-        double bound = 0;
-        for (std::size_t n = replicas_[0].occupation.size(); n-- > 0;) {
-            bool all = true;
-            for (const auto& replica : replicas_) {
-                above += replica.occupation[n];
-                all = all && replica.occupation[n] > 0;
-            }
-            bound = bound == 0 && all ? above : bound;
-        }
-        return bound > 0 ? bound / above : 1;
+    /// During the measurement, whose mean weights are those of its middle.
+    void note_tail() {
+        const auto [weights, ticks] = occupation();
+        tails_.add(burnt_ticks_ + ticks / 2, bins_.edges(), weights);
     }
 
     const Process* walk_;
@@ -214,7 +209,8 @@ private:
     std::vector<weighted_replica<Process>> replicas_;
     std::vector<tally> so_far_ = start_->groups; ///< before the measurement
     double negligible_ = control_->negligible_rate(start_->found);
-    double bound_ = rate_of(1);                             ///< on the hop rate, from the burn-in
+    tail_history tails_;
+    double burnt_ticks_ = 0;
     double ticks_left_ = (costly ? 6 : 11) * start_->ticks; ///< a guess, until the run can converge
     std::size_t size_ = 0;
     double relaxation_ = 1;   ///< of the flux, in ticks

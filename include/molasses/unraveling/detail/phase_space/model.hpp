@@ -177,13 +177,16 @@ push<Real> phase_space_model::take_step(phase_space_state<Real>& atom, const vec
     const auto real = [&](std::size_t n) { return found[n].re; };
 
     // The next step makes up the time that this one fell short by. The force does not wait for that: the shortfall
-    // varies in space, and would act as a friction.
-    const Real time_share = real(step_result::time_share);
+    // varies in space, and would act as a friction. The noise of a kept level moves W's share and W's force together,
+    // which would bias their ratio. The companion's share has the same mean, and knows nothing of that noise.
+    const bool is_kept = plan().layout.kept[0] != 0;
+    const Real time_share = real(is_kept ? step_result::psi_share : step_result::time_share);
     const Real weight = step.keep_time ? dt : as<Real>(step.length) / math::max(time_share, as<Real>(0.5));
     if (step.keep_time) {
         log.lag = math::min(log.lag + as<Real>(step.length) - dt * time_share, as<Real>(8 * step.length));
     }
-    log.expected += weight * real(step_result::rate);
+    // A kept level's population is very noisy, and the count's own noise cancels most of that.
+    log.expected += weight * real(step_result::rate) + (is_kept ? real(step_result::count_noise) : as<Real>(0));
     log.dark_time += weight * real(step_result::dark);
     push<Real> result;
     for (std::size_t a = 0; a < 3; ++a) {
