@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 ROOT = Path(__file__).resolve().parents[2]
 FLAGS = ("motion", "settled", "converged", "lifetime_is_lower_bound")
 FIGURES = ("temperature_uK", "log10_lifetime_s", "scattering_rate_per_s")
-COLUMNS = ["experiment", "change", *FLAGS, *(key + end for key in FIGURES for end in ("", "_error"))]
+COLUMNS = ["experiment", "change", *FLAGS, *(key + end for key in FIGURES for end in ("", "_error", "_low", "_high"))]
 Row = dict[str, str]
 
 
@@ -31,6 +31,7 @@ def run(program: str, experiment: Experiment, change: str, limit: str) -> Row:
     for key in FIGURES:
         if found.get(key) and found[key]["value"] is not None:
             row |= {key: f"{found[key]['value']:.4g}", f"{key}_error": f"{found[key]['error']:.2g}"}
+            row |= {f"{key}_{end}": f"{found[key][end]:.3g}" for end in ("low", "high") if found[key][end] is not None}
     return row
 
 

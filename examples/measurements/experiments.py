@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 AS_ASSUMED = "as assumed"
+QUICK = "method.motion=semiclassical"  # once it is named, it gives its roughest figures too
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def garching() -> Experiment:
         "lattice beams in the plane polarized along z": ["trap.x.polarization=z"],
     }
     changes = {
+        "the quick model": [QUICK],
         "100 mG along each axis": field_of(100),
         "detuning -20 MHz": detuned(-20, 1.1),
         "beam along z at s = 8, on x and z": ["cooling.beams[2].saturation=8", "method.axes=xz"],
@@ -135,6 +137,7 @@ EXPERIMENTS = [
         "purdue_tweezer",
         100,
         lifetime_s=0.015 / 0.0005,
+        settings=[QUICK],
         changes=gray_changes((0.3, 1, 10, 30), 0.1)
         | {
             f"detuning +{n} Gamma": [f"{light}.detuning=+{n} Gamma" for light in ("cooling", "repumper")]
@@ -142,7 +145,7 @@ EXPERIMENTS = [
         },
     ),
     free_caesium(),
-    Experiment("free K39", "free_potassium", 6, changes=gray_changes((0.2, 1.5), 1 / 3)),
-    Experiment("free Li6", "free_lithium", 40, changes=gray_changes((1.3, 5.4), 0.185)),
+    Experiment("free K39", "free_potassium", 6, settings=[QUICK], changes=gray_changes((0.2, 1.5), 1 / 3)),
+    Experiment("free Li6", "free_lithium", 40, settings=[QUICK], changes=gray_changes((1.3, 5.4), 0.185)),
     *strontium(),
 ]

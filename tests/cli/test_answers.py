@@ -32,10 +32,10 @@ class Answers(ProgramTest):
         self.assertEqual(self.answer("run", self.well, *auto)["motion"], "quantum")
 
     def test_a_run_ends_once_the_gas_decides(self):
-        gas = settings("environment.background_lifetime=60 s")
+        gas = settings("environment.background_lifetime=10 ms")
         found = self.answer("run", self.well, *QUICK, *DEEP, *gas)
         self.assertTrue(found["converged"] and found["lifetime_is_lower_bound"])
-        self.assert_near(10 ** found["log10_combined_lifetime_s"]["value"], 60, 0.1)
+        self.assert_near(10 ** found["log10_combined_lifetime_s"]["value"], 0.01, 0.1)
 
     def test_a_bound_grows_and_marks_all_that_follows_from_it(self):
         gas = settings("environment.background_lifetime=1e6 s")
@@ -60,7 +60,8 @@ class Answers(ProgramTest):
         self.assertRegex(self.call(*words, *fine).stdout, r"NO\n +missing +the energy's error is .* and not 0.1%")
 
     def test_a_sweep_carries_ranges_and_gives_bounds_no_error(self):
-        words = [*QUICK, *settings("method.splitter=none", "method.rounds=60"), "--vary", "trap.depth=0.1,3 mK"]
+        words = [*QUICK, *settings("trap.period=2 um", "method.splitter=none", "method.rounds=60")]
+        words += ["--vary", "trap.depth=0.1,1.5 mK"]
         self.call("sweep", self.well, *words, "--out", self.folder / "out")
         shallow, deep = rows(self.folder / "out")
         self.assertTrue(

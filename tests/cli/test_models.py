@@ -111,7 +111,7 @@ class Models(ProgramTest):
             self.refuses([command, self.unnamed, *changes], "400 x 400", "GB of memory")
 
     def test_ctrl_c_gives_what_the_grids_have(self):
-        child = self.start("run", EXAMPLES / "garching.toml", "--json")
+        child = self.start("run", EXAMPLES / "garching.toml", "--json", "--set", "method.motion=quantum")
         self.assertRegex(child.stderr.readline(), r"so far")
         child.send_signal(signal.SIGINT)
         found = json.loads(child.communicate()[0])

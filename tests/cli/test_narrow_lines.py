@@ -101,7 +101,7 @@ class NarrowLines(ProgramTest):
         words = [
             "run",
             STRONTIUM,
-            *settings("trap.depth=150 uK", "cooling.detuning=-0.65 MHz", "method.lifetime=false"),
+            *settings("trap.depth=150 uK", "cooling.detuning=-0.65 MHz", "method.lifetime=false", "imaging="),
         ]
         named = self.answer(*words, *settings("method.energy_precision=0.1"))["energy_uK"]
         self.assertLess(named["low"], 0.7 * named["value"])

@@ -91,6 +91,9 @@ run_findings simulate_as_chosen(scenario given, const run_options& options) {
         found.result = detail::as_chosen(found.result, choice);
         return found;
     }
+    if (choice.quantum) {
+        static_cast<void>(check_quantum_motion(given)); // a refusal must not wait for the quick model
+    }
     const auto runner = [&](motion_model motion) {
         return [&given, motion](const run_options& own, bool with_hops) {
             scenario one = given;
