@@ -22,16 +22,16 @@ COLUMNS = ["experiment", "change", *FLAGS, *(key + end for key in FIGURES for en
 Row = dict[str, str]
 
 
-def run(program: str, experiment: Experiment, change: str, limit: str) -> Row:
+def run(program: str, experiment: Experiment, change: str, limits: list[str]) -> Row:
     scenario = ROOT / "examples" / "scenarios" / f"{experiment.scenario}.toml"
-    settings = [*experiment.settings, *experiment.changes.get(change, []), f"method.time_limit={limit}"]
+    settings = [*experiment.settings, *experiment.changes.get(change, []), *limits]
     command = [program, "run", str(scenario), "--json", *(word for one in settings for word in ("--set", one))]
     found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     row = {"experiment": experiment.name, "change": change} | {key: str(found.get(key)).lower() for key in FLAGS}
     for key in FIGURES:
         if found.get(key) and found[key]["value"] is not None:
             row |= {key: f"{found[key]['value']:.4g}", f"{key}_error": f"{found[key]['error']:.2g}"}
-            row |= {f"{key}_{end}": f"{found[key][end]:.3g}" for end in ("low", "high") if found[key][end] is not None}
+            row |= {f"{key}_{end}": f"{found[key][end]:.3g}" for end in ("low", "high") if found[key].get(end) is not None}
     return row
 
 
@@ -39,14 +39,14 @@ def read(table: Path) -> list[Row]:
     return list(csv.DictReader(table.read_text(encoding="utf-8").splitlines())) if table.exists() else []
 
 
-def complete(table: Path, program: str, limit: str, only: str) -> None:
+def complete(table: Path, program: str, limits: list[str], only: str) -> None:
     if not table.exists():
         table.write_text(",".join(COLUMNS) + "\n", encoding="utf-8")
     done = {(row["experiment"], row["change"]) for row in read(table)}
     for experiment in EXPERIMENTS:
         for change in (AS_ASSUMED, *experiment.changes):
             if (experiment.name, change) not in done and only in f"{experiment.name}: {change}":
-                row = run(program, experiment, change, limit)
+                row = run(program, experiment, change, limits)
                 with table.open("a", newline="", encoding="utf-8") as file:
                     csv.DictWriter(file, COLUMNS, lineterminator="\n").writerow(row)
 
@@ -96,10 +96,13 @@ def main() -> None:
     parser.add_argument("--table", type=Path, default=ROOT / "docs" / "data" / "measurements.csv")
     parser.add_argument("--program", help="the molasses program")
     parser.add_argument("--time-limit", default="20 min", help="of each run")
+    parser.add_argument("--work-limit", help="of each run, as the scenario's key")
     parser.add_argument("--only", default="", help="runs only those with this in 'experiment: change'")
     arguments = parser.parse_args()
     if arguments.program:
-        complete(arguments.table, arguments.program, arguments.time_limit, arguments.only)
+        limits = [f"method.time_limit={arguments.time_limit}"]
+        limits += [f"method.work_limit={arguments.work_limit}"] if arguments.work_limit else []
+        complete(arguments.table, arguments.program, limits, arguments.only)
     draw(read(arguments.table), arguments.picture)
 
 

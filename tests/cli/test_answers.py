@@ -60,7 +60,7 @@ class Answers(ProgramTest):
         self.assertRegex(self.call(*words, *fine).stdout, r"NO\n +missing +the energy's error is .* and not 0.1%")
 
     def test_a_sweep_carries_ranges_and_gives_bounds_no_error(self):
-        words = [*QUICK, *settings("trap.period=2 um", "method.splitter=none", "method.rounds=60")]
+        words = [*QUICK, *settings("trap.period=2 um", "method.splitter=none", "method.rounds=16")]
         words += ["--vary", "trap.depth=0.1,1.5 mK"]
         self.call("sweep", self.well, *words, "--out", self.folder / "out")
         shallow, deep = rows(self.folder / "out")

@@ -54,6 +54,7 @@ struct process_scales {
     double most_heat = 0;
     double least_hop_rate = 0;  ///< rarer hops do not matter, and need only be bounded
     double other_loss_rate = 0; ///< a guess at one that is added to the hop rate, and so dilutes its error
+    double round_work = 1e6;    ///< the steps between two looks at the limits: about a tenth of a second
 };
 
 /// All that splitters know of an atom. A `batch` holds `lanes` walkers, which advance together.

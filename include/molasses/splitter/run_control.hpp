@@ -48,10 +48,10 @@ public:
     /// Whether that limit holds. The default one gives way to any other.
     [[nodiscard]] bool limits_work() const { return options_.work_limit || !(options_.time_limit || options_.rounds); }
 
-    /// The ticks that make a round of about a tenth of a second, for this many walkers. Large walkers get six times
-    /// that, so that a replica's stay in the cache for some ticks.
+    /// The ticks that make a round, for this many walkers. Large walkers get longer rounds, so that a replica's stay in
+    /// the cache for some ticks.
     [[nodiscard]] std::size_t ticks_per_round(std::size_t walkers) const {
-        const double work = scales_.walker_bytes > 1e4 ? 6e6 : 1e6;
+        const double work = scales_.walker_bytes > 1e4 ? 6e6 : scales_.round_work;
         return static_cast<std::size_t>(std::max(1.0, work / (static_cast<double>(walkers) * scales_.cost)));
     }
 

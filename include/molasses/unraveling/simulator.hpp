@@ -106,6 +106,7 @@ public:
         if constexpr (requires { model_.cost() + model_.extra_bytes(); }) {
             result.cost *= model_.cost();
             result.walker_bytes += model_.extra_bytes();
+            result.round_work = 1e7; // so that a tweezer's atom settles in about ten rounds
         }
         result.least_heat = inverse_mass_; // two recoils
         result.most_heat = std::numeric_limits<float>::max();
