@@ -73,7 +73,8 @@ TEST_CASE("a flash scatters as two levels do, with the Doppler shift, and a came
     // This model's signal varies as the number of photons does, whose Fano factor is 1 - 3 s / (1 + s)^2.
     const double counts = detector.detected_share() * found.photons.value;
     near(image.false_negative, std::exp(-counts * (1 - detector.detected_share() * (1 - 0.6 / 1.44) / 2)), 0.01);
-    CHECK((image.false_negative.low < std::exp(-counts) && std::exp(-counts) < image.false_negative.high));
+    const double binomial = std::exp(-counts * (1 + detector.detected_share() * 0.6 / 1.44 / 2));
+    CHECK((image.false_negative.low < binomial && binomial < image.false_negative.high));
     CHECK(run_sequence(flash, {.threads = 1}).photons == found.photons);
 }
 

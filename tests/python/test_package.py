@@ -33,7 +33,8 @@ class BesideTheProgram(ProgramTest):
         expected = self.answer("run", self.well)
         for result in (molasses.run(self.well), molasses.run(TABLES, threads=1), molasses.run(**TABLES)):
             self.assertEqual(untimed(result), expected)
-        self.assertEqual(result.energy_uK, tuple(expected["energy_uK"].values()))
+        energy = result.energy_uK
+        self.assertEqual((*energy, energy.low, energy.high), tuple(expected["energy_uK"].values()))
         self.assertEqual(result.axis_mean_quanta.error[2], expected["axis_mean_quanta"][2]["error"])
         np.testing.assert_array_equal(result.energy_shares, expected["energy_shares"])
         self.assertEqual(result.to_pandas()["axis_mean_quanta_z"][0], expected["axis_mean_quanta"][2]["value"])

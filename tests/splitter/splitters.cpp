@@ -128,15 +128,18 @@ TEST_CASE_TEMPLATE("a run that is cut says what is missing", Splitter, direct, w
 
 TEST_CASE("a run ends, converged, once hops are shown to be far rarer than other losses") {
     const random_walk deep{.lip = 80};
-    run_control control({.energy_precision = 0.05}, deep.scales());
-    control.set_other_losses(1e-6, 0);
-    const sample found = sample_process(deep, weighted_ensemble{}, control);
-    CHECK((found.converged && found.hop_rate_is_bound));
-    CHECK((found.log10_hop_rate.value < -8 && found.log10_hop_rate.value > deep.exact().log10_hop_rate));
-
     run_control whole({.energy_precision = 0.05}, deep.scales());
     CHECK(sample_process(deep, weighted_ensemble{}, whole).converged);
-    CHECK(control.work() < whole.work() / 4);
+    double work = 0;
+    for (std::uint64_t seed = 1; seed <= 8; ++seed) {
+        run_control control({.seed = seed, .energy_precision = 0.05}, deep.scales());
+        control.set_other_losses(1e-6, 0);
+        const sample found = sample_process(deep, weighted_ensemble{}, control);
+        CHECK((found.converged && found.hop_rate_is_bound));
+        CHECK((found.log10_hop_rate.value < -8 && found.log10_hop_rate.value > deep.exact().log10_hop_rate));
+        work += control.work() / 8;
+    }
+    CHECK(work < whole.work() / 4);
 }
 
 TEST_CASE("the relaxation time is the walk's own") {

@@ -35,8 +35,10 @@ beam_list beams(const atomic_scales& scales, double detuning, double saturation)
             detuning_from::site};
 }
 
-/// Expects trajectories held at the centre to scatter, go dark and be pushed as the density matrix says.
-template <class Simulator> void check_against_density_matrix(const Simulator& sim, double time, double precision) {
+/// Expects trajectories held at the centre to scatter, go dark and be pushed as the density matrix says. The force may
+/// be off by the share `slack` of itself.
+template <class Simulator>
+void check_against_density_matrix(const Simulator& sim, double time, double precision, double slack = 0) {
     const force_result exact = average_force(sim.setup(), at_rest{});
     checks::trial<Simulator> trial{.atoms = 96, .settle = time / 8, .time = time};
     trial.psi.ground.back().re = 1;
@@ -50,7 +52,22 @@ template <class Simulator> void check_against_density_matrix(const Simulator& si
     });
     checks::agrees(rate, exact.excited_population, precision * exact.excited_population);
     checks::agrees(dark, exact.dark_share, 5 * precision * exact.dark_share);
-    checks::agrees(force, exact.force, 3 * precision * exact.excited_population);
+    const estimate push = force.result();
+    INFO("the force is ", push, ", expected ", exact.force);
+    CHECK(push.error < 3 * precision * exact.excited_population);
+    CHECK(std::abs(push.value - exact.force) <= 4 * push.error + slack * std::abs(exact.force));
+}
+
+/// With its excited level, every model is exact for an atom at rest. To eliminate that level errs in the force by up
+/// to the share that two levels would have in it, under the cooling light of `beams`.
+template <class Unraveling> void check_each_way(const auto& simulate, double detuning, double saturation) {
+    if constexpr (std::same_as<Unraveling, semiclassical>) {
+        const double s = 1.4 * saturation;
+        check_against_density_matrix(simulate(semiclassical{}), 2e4, 0.015, s / 2 / (1 + s + 4 * detuning * detuning));
+        check_against_density_matrix(simulate(semiclassical{.keep_excited = true}), 1e4, 0.025);
+    } else {
+        check_against_density_matrix(simulate(Unraveling{}), 2e4, 0.015);
+    }
 }
 
 } // namespace
@@ -60,14 +77,15 @@ TEST_CASE_TEMPLATE("hyperfine: off-resonant pumping and the repumper, in a trap 
     const hyperfine atom{pinned(species::rb87)};
     const with_repumper light{beams(atom.scales(), -8, 30), beams(atom.scales(), -1, 0.3)};
     const conditions given{.axes = axes::z, .magnetic_field = {0.5 * gauss, {}, 1 * gauss}};
-    check_against_density_matrix(make_simulator(atom, red_with_tensor, light, Unraveling{}, given), 2e4, 0.015);
+    check_each_way<Unraveling>([&](auto model) { return make_simulator(atom, red_with_tensor, light, model, given); },
+                               -8, 30);
 }
 
 TEST_CASE_TEMPLATE("hyperfine: Raman coherence on D1", Unraveling, mean_force, wave_packet, semiclassical) {
     const hyperfine atom{pinned(species::k39), d1_line};
     const with_repumper light{beams(atom.scales(), 3, 20), beams(atom.scales(), 3, 7)};
     const conditions given{.axes = axes::z, .magnetic_field = {0.2 * gauss, {}, 0.2 * gauss}};
-    check_against_density_matrix(make_simulator(atom, red, light, Unraveling{}, given), 2e4, 0.015);
+    check_each_way<Unraveling>([&](auto model) { return make_simulator(atom, red, light, model, given); }, 3, 20);
 }
 
 TEST_CASE_TEMPLATE("hyperfine: m = F in a resonant sigma+ beam feels the force 1/4, and never goes dark", Unraveling,

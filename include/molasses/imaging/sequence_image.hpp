@@ -94,7 +94,9 @@ public:
             }
             return read(changed, image.threshold);
         };
-        const reading best = read_with(*found.photons.high, *found.loss.low);
+        // The counts are taken as Poisson's about each atom's signal. If that signal has the photons' shot noise in it,
+        // they are binomial, and their lower tail is at least that of a signal 1 + share / 2 times as large.
+        const reading best = read_with(*found.photons.high * (1 + share_ / 2), *found.loss.low);
         const reading worst = read_with(*found.photons.low, *found.loss.high);
         const auto set = [](estimate& x, double low, double high) {
             x.low = std::min(low, std::max(x.value - nine_in_ten * x.error, 0.0));

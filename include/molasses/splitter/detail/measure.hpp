@@ -168,7 +168,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
             control.review(found);
             const double ratio = control.error_ratio(found);
             found.converged = ratio <= 1 && !series.drifts();
-            if (found.converged || (control.wants_hop_rate() && hopeless(found))) {
+            if ((control.wants_hop_rate() && hopeless(found)) || found.converged) {
                 break;
             }
             next_look = done * std::clamp(ratio * ratio, 1.3, 2.0);

@@ -10,7 +10,8 @@ namespace molasses::detail {
 class score_bins {
 public:
     /// Weights below this are not pursued, so the bins stay few and no weight underflows.
-    double least_weight = 1e-60;
+    static constexpr double lightest = 1e-60;
+    double least_weight = lightest;
 
     /// A first guess: an exponential tail with the bulk's mean and spread. `drop` is in e-folds.
     score_bins(double mean, double spread, double drop = 0.9, double narrowest = 0)

@@ -102,6 +102,10 @@ public:
         sample found = detail::measure(
             *walk_, *control_, *start_, relaxation_, size_, [&](std::size_t r, tally& sum) { return tick(r, sum); },
             [&](sample& so_far) {
+                drop_stray_hops(so_far);
+                if (so_far.converged) {
+                    return true;
+                }
                 note_tail();
                 const bool is_precise = control_->energy_ratio(so_far) <= 1;
                 if (is_precise && bound() < negligible_) {
@@ -109,12 +113,13 @@ public:
                     so_far.converged = so_far.hop_rate_is_bound = true;
                     return true;
                 }
-                return is_precise && so_far.hop_rate_is_bound && tails_.bound() < 1e6 * bins_.least_weight;
+                return is_precise && so_far.hop_rate_is_bound && tails_.bound() < 1e6 * score_bins::lightest;
             },
             [&](archive& bytes) { keep_occupation(bytes); }, [&](archive& bytes) { keep_walkers(bytes); });
         if (std::ranges::any_of(replicas_, [](const auto& one) { return one.occupation.empty(); })) { // it had no time
             return without_tail();
         }
+        drop_stray_hops(found);
         if (found.hop_rate_is_bound && !found.converged) {
             note_tail();
             found.log10_hop_rate.value = std::min(found.log10_hop_rate.value, std::log10(bound()));
@@ -135,6 +140,17 @@ private:
     /// On the hop rate.
     [[nodiscard]] double bound() const {
         return tails_.bound() * static_cast<double>(walk_->scales().strata) / walk_->scales().tick;
+    }
+
+    /// Splitting ends at the least weight. Hops that weigh less come from stray walkers, and say nothing of the rate.
+    void drop_stray_hops(sample& found) const {
+        if (!found.hop_rate_is_bound &&
+            found.log10_hop_rate.value < std::log10(bins_.least_weight / walk_->scales().tick)) {
+            found.log10_hop_rate = {std::log10(bound()), 0};
+            found.hop_rate_is_bound = true;
+            found.exit_rate_is_bound.fill(true);
+            found.converged = false;
+        }
     }
 
     /// Whether the last third has over twice the flux of the third before it.
