@@ -31,7 +31,9 @@ def run(program: str, experiment: Experiment, change: str, limits: list[str]) ->
     for key in FIGURES:
         if found.get(key) and found[key]["value"] is not None:
             row |= {key: f"{found[key]['value']:.4g}", f"{key}_error": f"{found[key]['error']:.2g}"}
-            row |= {f"{key}_{end}": f"{found[key][end]:.3g}" for end in ("low", "high") if found[key].get(end) is not None}
+            row |= {
+                f"{key}_{end}": f"{found[key][end]:.3g}" for end in ("low", "high") if found[key].get(end) is not None
+            }
     return row
 
 

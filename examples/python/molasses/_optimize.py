@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ._goal import STEADY_FIGURES, Constraint, Goal, constraint_of, goal_of
+from ._goal import STEADY_FIGURES, Constraint, Goal, constraint_of, goal_of, is_sequence
 from ._landscape import Landscape
 from ._optimum import Optimum, optimum_of
 from ._parameter import Bounds, Parameter, parameters_of
@@ -31,12 +31,13 @@ MOST_ROUNDS = 25_600  # about where a run's own limit on work lies
 DEEPER = 4  # a promising run that was cut off gets this many times the rounds,
 MOST_DEEPENED = 2  # so many times
 A_CUT = "method.rounds=1"  # which the exact solver refuses
+HALF_SIZE = "method.replicas=4"  # a rough run is mostly settling, whose cost goes as the replicas
 FRESH_SEEDS = 3
 DRIFT_SEEDS, WINNER_SEEDS = 500_000, 900_000  # where their indices start
 
 
 class Search:
-    """`shortcuts` are those of the settings `WITHOUT_LIFETIME` and `A_CUT` that the search may use.
+    """`shortcuts` are those of the settings `WITHOUT_LIFETIME`, `A_CUT` and `HALF_SIZE` that the search may use.
 
     `quick` are the settings that choose the quick model.
     """
@@ -55,6 +56,7 @@ class Search:
         self.shortcuts, self.quick = shortcuts, quick
         self.method = resolved["method"]
         self.first_look = 2 * len(parameters) + 4  # points
+        self.first_rounds = FIRST_ROUNDS // (2 if HALF_SIZE in shortcuts else 1)
         # The error in decades that the scenario asks of the goal.
         self.precision = self.method["precision"] if goal.needs_lifetime else self.method["energy_precision"] / 2.3
 
@@ -71,8 +73,8 @@ class Search:
             settings += [f"method.rounds={rounds}"] * (A_CUT in self.shortcuts)
         if stage != "winner":
             settings += self.quick
-        if stage in ("search", "drift") and WITHOUT_LIFETIME in self.shortcuts:
-            settings.append(WITHOUT_LIFETIME)
+        if stage in ("search", "drift"):
+            settings += [one for one in (WITHOUT_LIFETIME, HALF_SIZE) if one in self.shortcuts]
         place_run = [one.place(value) for one, value in zip(self.parameters, values)]
         note = {"stage": stage, "index": index, "values": values, "place": place_run, "rough": rough, "rounds": rounds}
         return Run(tuple(settings), note)
@@ -114,7 +116,7 @@ class Search:
             run.result.get("rounds", 0) * (1 if self.is_cut(run) else 2 * run.note["rough"] / rough)
             for run in self.leaders(points)
         ]
-        return max(math.ceil(median(needed)), FIRST_ROUNDS)
+        return max(math.ceil(median(needed)), self.first_rounds)
 
     def final_rounds(self, points: Sequence[Run]) -> int | None:
         """No limit, unless the best runs never converge although they have their answer, as where the gas decides."""
@@ -128,7 +130,7 @@ class Search:
     def look_around(self) -> None:
         """Points all over the bounds, for as long as it takes until half of them have an answer."""
         places = spread_points(self.first_look, len(self.parameters), int(self.method["seed"]))
-        points = self.runs.make([self.ask("search", n, at, ROUGHEST, FIRST_ROUNDS) for n, at in enumerate(places)])
+        points = self.runs.make([self.ask("search", n, at, ROUGHEST, self.first_rounds) for n, at in enumerate(places)])
         while any(vague := [self.is_vague(run) for run in points]) and 2 * sum(vague) > len(points):
             points = self.runs.make([self.deepened(run) if again else run for run, again in zip(points, vague)])
         if all(self.goal.merit(run.result) is None for run in points):
@@ -144,8 +146,12 @@ class Search:
         again = []
         for run in filter(self.is_vague, points):
             merit = self.goal.merit(run.result)
-            was_suggested = run.note["index"] >= self.first_look
-            may_win = was_suggested if merit is None else merit.value + 2 * merit.error > land.record()
+            if merit is not None:
+                may_win = merit.value + 2 * merit.error > land.record()
+            else:  # the other points judge it
+                others = self.landscape([one for one in points if one is not run])
+                expected = others.merit.mean(np.array(run.note["place"]))[0]
+                may_win = run.note["index"] >= self.first_look and expected > others.record() - 0.3
             if may_win and tries.count(run.note["index"]) <= MOST_DEEPENED:
                 again.append(self.deepened(run))
         return again
@@ -240,7 +246,10 @@ def find_optimum(
     shortcuts = {one for one in [A_CUT, *[WITHOUT_LIFETIME] * is_steady] if accepts(team.engine, sample, one)}
 
     with runs_in(folder, problem, scenario, team, show) as runs, threadpool_limits(1, user_api="blas"):
-        search = Search(runs, resolved, parameters, aim, limits, shortcuts, runs.quick_settings(checked))
+        quick = runs.quick_settings(checked)
+        if quick and not is_sequence(resolved) and resolved["method"].get("replicas", 8) == 8:
+            shortcuts.add(HALF_SIZE)
+        search = Search(runs, resolved, parameters, aim, limits, shortcuts, quick)
         runs.stage, runs.expected = "searching", most + 2 * len(parameters) + FRESH_SEEDS
         search.look_around()
         is_finished = search.close_in(most)
