@@ -112,6 +112,15 @@ class OnFormulas(SearchTest):
         runs = best.to_pandas()
         self.assertLessEqual(runs[runs["cooling.intensity"] > 50]["rounds"].max(), 4 * FIRST_ROUNDS)
 
+    def test_a_search_on_a_plateau_between_cliffs_ends_early(self):
+        def mesa(scenario):
+            is_on_top = -10 < number(scenario["cooling"]["detuning"]) < -4
+            return hill(scenario) | {"log10_lifetime_s": 3 if is_on_top else -1}
+
+        best = self.optimize(Formula(mesa), points=60)
+        self.assertTrue(-10 < best.values["cooling.detuning"] < -4)
+        self.assertLess((best.to_pandas()["stage"] == "search").sum(), 30)
+
     def test_runs_that_never_converge_but_have_their_answer_do_not_grow(self):
         def endless(scenario):
             return hill(scenario) | {"rounds": scenario["method"]["rounds"], "converged": False}

@@ -29,7 +29,7 @@ beam along_z(double sign, const vec3<std::complex<double>>& polarized, double sa
 /// F' = 3, in the sublevel m.
 state excited(int m) {
     state psi;
-    psi.excited.at(static_cast<std::size_t>(3 + m)).re = 1;
+    std::next(psi.excited.begin(), 3 + m)->re = 1;
     return psi;
 }
 
@@ -227,7 +227,7 @@ TEST_CASE("semiclassical: each lane follows the path of a scalar run, and W keep
     double trace = 0;
     auto next = last.numbers.begin();
     last.layout.each_number(
-        wide.setup().terms(), [&](std::size_t i, std::size_t j) { trace += (i == j ? 1 : 0) * next++->re; },
+        wide.setup().terms(), [&](std::size_t i, std::size_t j) { trace += (i == j ? 1.0F : 0.0F) * next++->re; },
         [](std::size_t) {});
     CHECK(last.layout.split);
     CHECK(trace == within(1e-5, 1));

@@ -56,7 +56,6 @@ class Search:
         self.shortcuts, self.quick = shortcuts, quick
         self.method = resolved["method"]
         self.first_look = 2 * len(parameters) + 4  # points
-        self.first_rounds = FIRST_ROUNDS // (2 if HALF_SIZE in shortcuts else 1)
         # The error in decades that the scenario asks of the goal.
         self.precision = self.method["precision"] if goal.needs_lifetime else self.method["energy_precision"] / 2.3
 
@@ -116,7 +115,7 @@ class Search:
             run.result.get("rounds", 0) * (1 if self.is_cut(run) else 2 * run.note["rough"] / rough)
             for run in self.leaders(points)
         ]
-        return max(math.ceil(median(needed)), self.first_rounds)
+        return max(math.ceil(median(needed)), FIRST_ROUNDS)
 
     def final_rounds(self, points: Sequence[Run]) -> int | None:
         """No limit, unless the best runs never converge although they have their answer, as where the gas decides."""
@@ -130,7 +129,7 @@ class Search:
     def look_around(self) -> None:
         """Points all over the bounds, for as long as it takes until half of them have an answer."""
         places = spread_points(self.first_look, len(self.parameters), int(self.method["seed"]))
-        points = self.runs.make([self.ask("search", n, at, ROUGHEST, self.first_rounds) for n, at in enumerate(places)])
+        points = self.runs.make([self.ask("search", n, at, ROUGHEST, FIRST_ROUNDS) for n, at in enumerate(places)])
         while any(vague := [self.is_vague(run) for run in points]) and 2 * sum(vague) > len(points):
             points = self.runs.make([self.deepened(run) if again else run for run, again in zip(points, vague)])
         if all(self.goal.merit(run.result) is None for run in points):
@@ -156,12 +155,26 @@ class Search:
                 again.append(self.deepened(run))
         return again
 
-    def close_in(self, most: int) -> bool:
+    def has_stalled(self, points: Sequence[Run], decades: float) -> bool:
+        """Whether the last points have gained under `decades`. Beside a cliff, the fit never ceases to promise more."""
+        if len(points) < 2 * self.first_look:
+            return False
+        earlier = self.best_of(points[: -(self.first_look * 3 // 4)])
+        return self.best_of(points) - earlier < decades
+
+    def best_of(self, points: Sequence[Run]) -> float:
+        """The best merit of those that meet the constraints."""
+        allowed = (run for run in points if all((m := one.margin(run.result)) and m.value >= 0 for one in self.limits))
+        return max((merit.value for run in allowed if (merit := self.goal.merit(run.result))), default=-math.inf)
+
+    def close_in(self, most: int, least_gain: float) -> bool:
         """Whether it ended with no further point that promises a clear gain."""
         while True:
             points = self.points()
             land = self.landscape(points)
             asks = self.unfinished(points, land)[: self.runs.width]
+            if not asks and self.has_stalled(points, least_gain):
+                return True
             # A goal may be far less sensitive to the lifetime than the lifetime's own error suggests.
             errors = [merit.error for run in self.leaders(points) if (merit := self.goal.merit(run.result))]
             error = min(self.precision, median(errors))
@@ -252,7 +265,7 @@ def find_optimum(
         search = Search(runs, resolved, parameters, aim, limits, shortcuts, quick)
         runs.stage, runs.expected = "searching", most + 2 * len(parameters) + FRESH_SEEDS
         search.look_around()
-        is_finished = search.close_in(most)
+        is_finished = search.close_in(most, math.log10(tolerance) / 10)
         runs.stage = "trying the drifts"
         known = search.points()
         known += search.edges(known, math.log10(tolerance))

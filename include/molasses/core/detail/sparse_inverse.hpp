@@ -63,9 +63,10 @@ public:
                 forward(i, j) = substitute(std::move(b(i, j)), lower_, forward, i, j);
             }
         }
-        for (auto i = order_.rbegin(); i != order_.rend(); ++i) {
+        for (std::size_t left = order_.size(); left > 0; --left) {
+            const std::size_t i = order_[left - 1];
             for (std::size_t j = 0; j < b.columns(); ++j) {
-                result(*i, j) = substitute(diagonal_[*i] * forward(*i, j), upper_, result, *i, j);
+                result(i, j) = substitute(diagonal_[i] * forward(i, j), upper_, result, i, j);
             }
         }
         return result;

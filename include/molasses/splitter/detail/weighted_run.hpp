@@ -201,7 +201,7 @@ private:
     }
 
     std::vector<double> take_occupation() {
-        const std::vector<double> weights = occupation().first;
+        std::vector<double> weights = occupation().first;
         for (auto& replica : replicas_) {
             replica.occupation.clear();
         }
