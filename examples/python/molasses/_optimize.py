@@ -111,8 +111,10 @@ class Search:
 
         A run that was cut off needed no more than it got: it has its answer, or is deepened by itself.
         """
+        most = max(0.3 / self.precision, 1)  # no run is asked for an error above 0.3 decade
         needed = [
-            run.result.get("rounds", 0) * (1 if self.is_cut(run) else 2 * run.note["rough"] / rough)
+            run.result.get("rounds", 0)
+            * (1 if self.is_cut(run) else 2 * min(run.note["rough"], most) / min(rough, most))
             for run in self.leaders(points)
         ]
         return max(math.ceil(median(needed)), FIRST_ROUNDS)
