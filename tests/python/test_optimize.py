@@ -115,7 +115,7 @@ class OnFormulas(SearchTest):
     def test_a_search_on_a_plateau_between_cliffs_ends_early(self):
         def mesa(scenario):
             is_on_top = -10 < number(scenario["cooling"]["detuning"]) < -4
-            return hill(scenario) | {"log10_lifetime_s": 3 if is_on_top else -1}
+            return hill(scenario) | {"log10_lifetime_s": 3.0 if is_on_top else -1.0}
 
         best = self.optimize(Formula(mesa), points=60)
         self.assertTrue(-10 < best.values["cooling.detuning"] < -4)

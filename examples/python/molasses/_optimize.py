@@ -179,7 +179,7 @@ class Search:
                 return True
             # A goal may be far less sensitive to the lifetime than the lifetime's own error suggests.
             errors = [merit.error for run in self.leaders(points) if (merit := self.goal.merit(run.result))]
-            error = min(self.precision, median(errors))
+            error = min(self.precision, median(errors)) or self.precision
             start = points[-1].note["index"] + 1
             for n in range(min(self.runs.width - len(asks), most - len(points))):
                 place, gain = land.suggest(start + n)
