@@ -149,10 +149,12 @@ class Search:
             merit = self.goal.merit(run.result)
             if merit is not None:
                 may_win = merit.value + 2 * merit.error > land.record()
-            else:  # the other points judge it
+            elif run.note["index"] < self.first_look:
+                continue
+            else:  # it was suggested, and the other points judge it
                 others = self.landscape([one for one in points if one is not run])
                 expected = others.merit.mean(np.array(run.note["place"]))[0]
-                may_win = run.note["index"] >= self.first_look and expected > others.record() - 0.3
+                may_win = expected > others.record() - 0.3
             if may_win and tries.count(run.note["index"]) <= MOST_DEEPENED:
                 again.append(self.deepened(run))
         return again
