@@ -68,11 +68,12 @@ private:
 };
 
 /// Expects agreement to four standard errors, from a sample whose error is below `precision`.
-inline void agrees(const sample_mean& sample, double expected, double precision) {
+/// A known bias may add the share `slack` of the expected value.
+inline void agrees(const sample_mean& sample, double expected, double precision, double slack = 0) {
     const molasses::estimate found = sample.result();
     INFO("found ", found, ", expected ", expected);
     CHECK(found.error < precision);
-    CHECK(std::abs(found.value - expected) <= 4 * found.error);
+    CHECK(std::abs(found.value - expected) <= 4 * found.error + slack * std::abs(expected));
 }
 
 /// Seeded inputs for tests of invariants.

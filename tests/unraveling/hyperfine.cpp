@@ -52,10 +52,7 @@ void check_against_density_matrix(const Simulator& sim, double time, double prec
     });
     checks::agrees(rate, exact.excited_population, precision * exact.excited_population);
     checks::agrees(dark, exact.dark_share, 5 * precision * exact.dark_share);
-    const estimate push = force.result();
-    INFO("the force is ", push, ", expected ", exact.force);
-    CHECK(push.error < 3 * precision * exact.excited_population);
-    CHECK(std::abs(push.value - exact.force) <= 4 * push.error + slack * std::abs(exact.force));
+    checks::agrees(force, exact.force, 3 * precision * exact.excited_population, slack);
 }
 
 /// The semiclassical model eliminates the excited level here, which may err in the force by the share that two levels
@@ -72,9 +69,49 @@ TEST_CASE_TEMPLATE("hyperfine: off-resonant pumping and the repumper, in a trap 
     const hyperfine atom{pinned(species::rb87)};
     const with_repumper light{beams(atom.scales(), -8, 30), beams(atom.scales(), -1, 0.3)};
     const conditions given{.axes = axes::z, .magnetic_field = {0.5 * gauss, {}, 1 * gauss}};
-    // The semiclassical force is 4% low, and 3% with the excited level kept: see docs/accuracy.md.
     check_against_density_matrix(make_simulator(atom, red_with_tensor, light, Unraveling{}, given), 2e4, 0.015,
                                  force_slack<Unraveling>(-8, 30));
+}
+
+TEST_CASE("hyperfine: without its noise, W pumps and pushes as the density matrix does where a trap mixes levels") {
+    const hyperfine atom{species::rb87};
+    const with_repumper light{beams(atom.scales(), -8, 30), beams(atom.scales(), -1, 0.3)};
+    const auto setup =
+        make_apparatus(atom, red_with_tensor, light, {.axes = axes::z, .magnetic_field = {0.5 * gauss, {}, 1 * gauss}});
+    const detail::phase_space_setup given(setup);
+    const detail::phase_space_plan plan(given, true);
+    const detail::program equations = detail::step_recording(given, plan).finish().equations;
+    const hamiltonian<std::decay_t<decltype(setup)>, double> model(setup);
+    const auto h = model.at({}, 0);
+
+    std::vector<amplitude<double>> start(24);
+    start[7].re = 1;
+    auto numbers = detail::whole_state<double>(given.terms, start).numbers_in(plan.layout);
+    std::vector<amplitude<double>> memory(equations.memory_size() / 2);
+    const auto found = std::span(memory).subspan(equations.first_result() / 2);
+    const std::array<double, 5> length_chance_and_velocity{1, 1, 0, 0, 0};
+    for (int step = 0; step < 5000; ++step) {
+        auto* const first = reinterpret_cast<double*>(memory.data());
+        double* next = first + detail::program::first_input;
+        const auto put = [&](auto items) {
+            next =
+                std::copy_n(reinterpret_cast<const double*>(items.data()), items.size_bytes() / sizeof(double), next);
+        };
+        put(std::span(numbers));
+        put(std::span(length_chance_and_velocity));
+        put(std::span(&h.light, 1));
+        put(std::span(h.other_drives));
+        put(std::span(h.profiles));
+        put(std::span(h.far_profiles));
+        equations.run(first); // the random signs stay 0
+        std::ranges::copy(found.subspan(detail::step_result::numbers, numbers.size()), numbers.begin());
+    }
+    const auto mean = [&](std::size_t n) { return found[n].re / found[detail::step_result::time_share].re; };
+    const force_result exact = average_force(setup, at_rest{});
+    CHECK(std::abs(mean(detail::step_result::force + 2) / exact.force - 1) < 0.005);
+    CHECK(std::abs(mean(detail::step_result::rate) / exact.excited_population - 1) < 0.005);
+    // W has no coherence between the ground levels, which changes the weak pumping from one to the other.
+    CHECK(std::abs(mean(detail::step_result::dark) / exact.dark_share - 1) < 0.1);
 }
 
 TEST_CASE_TEMPLATE("hyperfine: Raman coherence on D1", Unraveling, mean_force, wave_packet, semiclassical) {

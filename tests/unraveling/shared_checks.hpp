@@ -157,9 +157,7 @@ template <class Free> void check_sidebands(Free free, int atoms = 16) {
     each_atom(free({swung}, {}),
               {.psi = lowest_sublevel<Free>(), .atoms = atoms, .settle = 30, .time = 100 * std::numbers::pi},
               [&](const auto& atom, double time) { rate.add(atom.log.expected / time); });
-    const estimate found = rate.result();
-    CHECK(found.error < 0.025 * expected);
-    CHECK(std::abs(found.value - expected) < 4 * found.error + 0.01 * expected); // saturation is of the order of s
+    agrees(rate, expected, 0.025 * expected, 0.01); // saturation is of the order of s
 }
 
 } // namespace checks

@@ -188,8 +188,8 @@ private:
         return sum / static_cast<double>(std::ranges::count(terms_->excited_level, own));
     }
 
-    /// Whether the trap and the field mix two excited levels, or the states of one, so little that the light's action
-    /// changes by under 2%. That mixing would fill the bands.
+    /// Whether the trap and the field mix two excited levels, or the states of one, so little that neither's amplitude
+    /// changes by 2%. That mixing would fill the bands. A weak level counts too, since it pumps the atom dark.
     bool is_slight(std::size_t first, std::size_t second) {
         const auto [known, is_new] = slight_.try_emplace({first, second}, false);
         if (!is_new || (plan_->importance[block_][first] == 1 && first == second)) {
@@ -214,7 +214,7 @@ private:
         const auto& lines = plan_->survey.lines[block_];
         const double resolvent = std::ranges::max(lines, {}, &line_survey::resolvent).resolvent;
         const auto& weights = plan_->importance[block_];
-        return known->second = largest * resolvent * weights[first] * weights[second] < 0.02;
+        return known->second = largest * resolvent * std::max(weights[first], weights[second]) < 0.02;
     }
 
     /// They move a Raman resonance. Without one they count only from 2% of the level's own light shift.
