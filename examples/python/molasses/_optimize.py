@@ -26,6 +26,7 @@ from ._scenario import Refused, Scenario
 from ._surrogate import Array, spread_points
 
 ROUGHEST = 3.0  # a first look at a point takes this many times the scenario's errors
+LARGEST_ERRORS = {"precision": 0.3, "energy_precision": 0.1}  # but no more than these,
 FIRST_ROUNDS = 25  # and is cut off here, until it is known what good points need
 MOST_ROUNDS = 25_600  # about where a run's own limit on work lies
 DEEPER = 4  # a promising run that was cut off gets this many times the rounds,
@@ -59,14 +60,16 @@ class Search:
         # The error in decades that the scenario asks of the goal.
         self.precision = self.method["precision"] if goal.needs_lifetime else self.method["energy_precision"] / 2.3
 
+    def error(self, key: str, rough: float) -> float:
+        """What a run that is so `rough` is asked for, in place of the scenario's `method.key`."""
+        return float(max(min(rough * self.method[key], LARGEST_ERRORS[key]), self.method[key]))
+
     def ask(self, stage: str, index: int, place: Array, rough: float = 1, rounds: int | None = None) -> Run:
         values = [one.rounded(at) for one, at in zip(self.parameters, place)]
         settings = [f"{one.key}={one.text(value)}" for one, value in zip(self.parameters, values)]
         settings.append(seed_setting(self.resolved, index))
         if rough > 1:
-            for key, most in (("precision", 0.3), ("energy_precision", 0.1)):
-                if key in self.method:
-                    settings.append(f"method.{key}={max(min(rough * self.method[key], most), self.method[key]):.3g}")
+            settings += [f"method.{key}={self.error(key, rough):.3g}" for key in LARGEST_ERRORS if key in self.method]
         if rounds is not None:
             rounds = min(rounds, MOST_ROUNDS, int(self.method.get("rounds", rounds)))
             settings += [f"method.rounds={rounds}"] * (A_CUT in self.shortcuts)
@@ -111,10 +114,10 @@ class Search:
 
         A run that was cut off needed no more than it got: it has its answer, or is deepened by itself.
         """
-        most = max(0.3 / self.precision, 1)  # no run is asked for an error above 0.3 decade
+        key = "precision" if self.goal.needs_lifetime else "energy_precision"
         needed = [
             run.result.get("rounds", 0)
-            * (1 if self.is_cut(run) else 2 * min(run.note["rough"], most) / min(rough, most))
+            * (1 if self.is_cut(run) else 2 * self.error(key, run.note["rough"]) / self.error(key, rough))
             for run in self.leaders(points)
         ]
         return max(math.ceil(median(needed)), FIRST_ROUNDS)

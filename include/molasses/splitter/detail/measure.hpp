@@ -124,21 +124,22 @@ inline std::size_t whole_periods(double ticks, const process_scales& scales, std
     return static_cast<std::size_t>(std::lround(std::ceil(ticks / period) * period));
 }
 
-/// Runs `tick(replica, tally)` until the errors are as wanted. `hopeless(sample)` may end the search for hops.
-/// `relaxation` is in ticks. `sums` and `walkers` are as for `run_ticks`, apart from the tallies.
-template <process Process, class Tick, class Hopeless>
+/// Runs `tick(replica, tally)` until the errors are as wanted, or `ends_with_bound(sample)`, which may amend the
+/// sample. `relaxation` is in ticks. `sums` and `walkers` are as for `run_ticks`, apart from the tallies.
+template <process Process, class Tick, class Ends>
 sample measure(const Process& walk, run_control& control, const settled_state<Process>& start, double relaxation,
-               std::size_t walkers_each, Tick&& tick, Hopeless&& hopeless, const keeper& sums, const keeper& walkers) {
+               std::size_t walkers_each, Tick&& tick, Ends&& ends_with_bound, const keeper& sums,
+               const keeper& walkers) {
     constexpr std::size_t most_blocks = 64;
     const process_scales scales = walk.scales();
     const std::size_t replicas = start.ensembles.size();
     block_series series(replicas, scales, start.cell);
+    const bool is_rough = control.wants_hop_rate() && control.options().precision >= 0.2;
     // Parts of a period make the replicas differ, and so widen the errors. They serve where a whole one costs too much.
-    const bool slow = shares_context<Process> || scales.period > 30 * relaxation * scales.tick;
+    const bool slow = shares_context<Process> || scales.period > (is_rough ? 3 : 30) * relaxation * scales.tick;
     auto block_ticks = static_cast<double>(whole_periods(relaxation, scales, slow ? start.phases : 1));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by chance.
-    const bool is_rough = control.wants_hop_rate() && control.options().precision >= 0.2;
     double next_look = std::max((shares_context<Process> || is_rough ? 3 : 6) * relaxation, 2 * block_ticks);
     control.expect("sampling",
                    1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
@@ -168,7 +169,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
             control.review(found);
             const double ratio = control.error_ratio(found);
             found.converged = ratio <= 1 && !series.drifts();
-            if ((control.wants_hop_rate() && hopeless(found)) || found.converged) {
+            if ((control.wants_hop_rate() && ends_with_bound(found)) || found.converged) {
                 break;
             }
             next_look = done * std::clamp(ratio * ratio, 1.3, 2.0);

@@ -71,7 +71,7 @@ public:
         for (auto& replica : replicas_) {
             replica.guided = true;
         }
-        return true;
+        return !without_tail().converged;
     }
 
     /// What a run has that ends in its burn-in. The bulk is steady, but the flux still grows, and so is no estimate.
@@ -80,13 +80,12 @@ public:
         sample found = pooled(so_far_, scales, start_->cell);
         const sample& bulk = start_->found;
         if (bulk.hop_rate_is_bound) {
-            // The hops that were seen are too few by a factor that is taken to be under a hundred.
-            const auto [seen, error] = found.log10_hop_rate;
-            const double by_tail =
-                std::max(std::log10(bound()), found.hop_rate_is_bound ? -endless : seen + 2 * error + 2);
-            found.log10_hop_rate = {std::min(by_tail, std::max(bulk.log10_hop_rate.value, seen + 2 * error)), 0};
-            found.hop_rate_is_bound = true;
-            found.exit_rate_is_bound.fill(true);
+            // While the tail fills, the hops that were seen are too few by a factor that is taken to be under a
+            // hundred. Once it is full, its own bound holds.
+            const double seen = found.log10_hop_rate.value + 2 * found.log10_hop_rate.error;
+            const double by_hops = found.hop_rate_is_bound ? -endless : seen + (burnt_ticks_ > 0 ? 0 : 2);
+            give_bound(found,
+                       std::min(std::max(std::log10(bound()), by_hops), std::max(bulk.log10_hop_rate.value, seen)));
         }
         found.relaxation_time = bulk.relaxation_time;
         found.converged = found.hop_rate_is_bound && control_->error_ratio(found) <= 1;
@@ -109,8 +108,8 @@ public:
                 note_tail();
                 const bool is_precise = control_->energy_ratio(so_far) <= 1;
                 if (is_precise && bound() < negligible_) {
-                    so_far.log10_hop_rate = {std::log10(bound()), 0};
-                    so_far.converged = so_far.hop_rate_is_bound = true;
+                    give_bound(so_far, std::log10(bound()));
+                    so_far.converged = true;
                     return true;
                 }
                 return is_precise && so_far.hop_rate_is_bound && tails_.bound() < 1e6 * score_bins::lightest;
@@ -142,13 +141,17 @@ private:
         return tails_.bound() * static_cast<double>(walk_->scales().strata) / walk_->scales().tick;
     }
 
+    static void give_bound(sample& found, double log10_hop_rate) {
+        found.log10_hop_rate = {log10_hop_rate, 0};
+        found.hop_rate_is_bound = true;
+        found.exit_rate_is_bound.fill(true);
+    }
+
     /// Splitting ends at the least weight. Hops that weigh less come from stray walkers, and say nothing of the rate.
     void drop_stray_hops(sample& found) const {
         if (!found.hop_rate_is_bound &&
             found.log10_hop_rate.value < std::log10(bins_.least_weight / walk_->scales().tick)) {
-            found.log10_hop_rate = {std::log10(bound()), 0};
-            found.hop_rate_is_bound = true;
-            found.exit_rate_is_bound.fill(true);
+            give_bound(found, std::log10(bound()));
             found.converged = false;
         }
     }
