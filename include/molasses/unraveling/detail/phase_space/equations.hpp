@@ -54,7 +54,7 @@ public:
         }
         std::ranges::transform(held_, std::back_inserter(psi),
                                [&](auto& states) { return input_vector(states.size()); });
-        last_pumping_ = input_vector(elements);
+        earlier_pumping_ = input_vector(2 * elements);
         dt_ = record_.real_input();
         uniform_ = record_.real_input();
         vec3<symbol> velocity;
@@ -207,7 +207,8 @@ private:
     }
 
     /// Adds what the photons do to W. That comes half a step late. For a block that decays slowly it is the optical
-    /// pumping, and half of its change since the last step makes up for the delay, as in Adams and Bashforth's method.
+    /// pumping, and Adams and Bashforth's method of third order makes up for the delay. That of second order would raise
+    /// the friction at the frequency omega by 5 (omega dt)^2 / 12.
     void add_photons(std::vector<formulas> w) {
         w[0](0, 0) += symbol::constant(1); // rounding would move the trace
         for (const block_step& own : blocks_) {
@@ -222,8 +223,11 @@ private:
             const symbols pumping = record_.hermitian(std::move(slow));
             pumping.each([&](std::size_t i, std::size_t j) {
                 if (i <= j) {
-                    results_.push_back(w[b](i, j) + 1.5 * pumping(i, j) - 0.5 * last_pumping_(pumping_.size()));
+                    const symbol last = earlier_pumping_(pumping_.size());
+                    const symbol before = earlier_pumping_(pumping_.size() + 1);
+                    results_.push_back(w[b](i, j) + 23.0 / 12 * pumping(i, j) - 16.0 / 12 * last + 5.0 / 12 * before);
                     pumping_.emplace_back(pumping(i, j));
+                    pumping_.emplace_back(last);
                 }
             });
         }
@@ -280,7 +284,7 @@ private:
     recorder record_;
     std::vector<std::vector<std::size_t>> held_; ///< each block's states
     std::size_t signs_ = 2;
-    symbols last_pumping_;
+    symbols earlier_pumping_; ///< of each element of W: in the last step, and in the one before
     std::vector<formula> pumping_;
     symbol dt_;
     symbol size_; ///< sqrt(dt) / 2

@@ -58,7 +58,7 @@ struct wigner_layout {
 
 /// A walker's internal state, in each lane.
 template <number Real> struct phase_space_state {
-    std::vector<amplitude<Real>> numbers{}; ///< W, the companion spinor psi, and the last step's optical pumping
+    std::vector<amplitude<Real>> numbers{}; ///< W, the companion spinor psi, and the last two steps' optical pumping
     wigner_layout layout{};
     Real surplus = as<Real>(0); ///< the photons in the log, less those that W has emitted
     Real lag = as<Real>(0);     ///< the time since psi's last jump, less that which its steps have stood for
@@ -127,7 +127,7 @@ public:
         for (amplitude<Real>& x : std::span(numbers).last(amplitudes)) {
             x = as<Real>(1) / math::sqrt(size) * x;
         }
-        numbers.resize(2 * numbers.size() - amplitudes);
+        numbers.resize(3 * numbers.size() - 2 * amplitudes);
         return numbers;
     }
 
