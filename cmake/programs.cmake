@@ -3,7 +3,7 @@
 function(molasses_flags name optimization)
     set_target_properties(${name} PROPERTIES CXX_EXTENSIONS OFF RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
     target_link_libraries(${name} PRIVATE molasses::molasses $<$<BOOL:${MOLASSES_NATIVE}>:molasses::native>)
-    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/examples ${PROJECT_SOURCE_DIR}/examples/app)
     if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
         target_compile_options(${name} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                                                $<$<CONFIG:Release>:${optimization}> $<$<BOOL:${MOLASSES_WERROR}>:-Werror>)

@@ -1,5 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB_RECURSE program cli/*.cpp engine/*.cpp python/*.cpp)
+file(GLOB_RECURSE program app/*.cpp)
 list(REMOVE_ITEM sources ${program} "")
 add_custom_target(examples)
 foreach(source IN LISTS sources)

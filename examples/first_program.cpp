@@ -10,14 +10,22 @@ int main(int argc, char** argv) {
     const auto atom = hyperfine{species::rb87};
     const auto trap = lattice{.wavelength = 1064 * nm, .depth = 300 * uK};
     const auto five_beams = [](frequency detuning, intensity each) {
-        const auto swing = [](double rate) { return dither{rate * kHz, std::numbers::pi, waveform::triangle}; };
-        const auto along = [&](vec3<double> k, dither moving, std::optional<mirror> back) {
-            return beam{k, polarization::circular(k, +1), detuning, each, 0, moving, back};
+        const auto swing = [](frequency rate) {
+            return dither{.frequency = rate, .amplitude = std::numbers::pi, .shape = waveform::triangle};
         };
-        return beam_list{{along({1, 0, 0}, {}, mirror{.quarter_wave_plate = true, .dither = swing(2)}),
-                          along({0, 1, 0}, swing(1), mirror{.quarter_wave_plate = true, .dither = swing(4)}),
-                          along({0, 0, 1}, swing(7), {})},
-                         detuning_from::site};
+        const auto along = [&](vec3<double> k, dither moving, std::optional<mirror> back) {
+            return beam{.direction = k,
+                        .polarization = polarization::circular(k, +1),
+                        .detuning = detuning,
+                        .intensity = each,
+                        .dither = moving,
+                        .retro = back};
+        };
+        return beam_list{
+            .beams = {along({1, 0, 0}, {}, mirror{.quarter_wave_plate = true, .dither = swing(2 * kHz)}),
+                      along({0, 1, 0}, swing(1 * kHz), mirror{.quarter_wave_plate = true, .dither = swing(4 * kHz)}),
+                      along({0, 0, 1}, swing(7 * kHz), {})},
+            .detuning_from = detuning_from::site};
     };
     const auto light = with_repumper{five_beams(-95 * MHz, 3.5 * mW_per_cm2), five_beams(0 * MHz, 0.2 * mW_per_cm2)};
 

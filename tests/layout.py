@@ -19,8 +19,8 @@ def code(text):
     return re.sub(r"//.*|#.*", "", text).strip()
 
 
-def forwards(header):
-    """It only includes others: it gathers them, or keeps an older path."""
+def gathers(header):
+    """It only includes others."""
     return not code(HEADERS[header])
 
 
@@ -31,12 +31,21 @@ def public_code(header):
 
 class Layout(unittest.TestCase):
     def test_a_folder_includes_only_those_above_it(self):
-        for header in (header for header in HEADERS if not forwards(header)):
+        for header in (header for header in HEADERS if not gathers(header)):
             self.assertIn(header.parts[0], FOLDERS, header)
             for other in includes(header):
                 with self.subTest(header=str(header), includes=str(other)):
-                    self.assertFalse(forwards(other))
+                    self.assertFalse(gathers(other))
                     self.assertLessEqual(FOLDERS.index(other.parts[0]), FOLDERS.index(header.parts[0]))
+
+    def test_no_header_only_forwards(self):
+        self.assertEqual(sorted(map(str, filter(gathers, HEADERS))), ["molasses.hpp", "quantum.hpp"])
+
+    def test_the_manual_lists_each_warning_with_its_rank(self):
+        kinds = re.findall(r'\{"([a-z-]+)", (\d)\}', HEADERS[Path("core/warning_kinds.hpp")])
+        manual = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
+        self.assertGreater(len(kinds), 40)
+        self.assertEqual(re.findall(r"\| `([a-z-]+)` \| (\d) \|", manual), kinds)
 
     def test_one_classical_trajectory_needs_no_splitter(self):
         for header in HEADERS:
@@ -45,7 +54,7 @@ class Layout(unittest.TestCase):
 
     def test_what_is_wholly_internal_lies_in_detail(self):
         for header in HEADERS:
-            if "detail" not in header.parts and not forwards(header):
+            if "detail" not in header.parts and not gathers(header):
                 self.assertTrue(public_code(header), header)
 
     def test_the_tests_mirror_the_folders(self):
@@ -54,7 +63,7 @@ class Layout(unittest.TestCase):
 
     def test_the_engine_writes_nothing_and_knows_no_front_end(self):
         output = r"<cli/|<iostream>|ofstream|filesystem|progress_bar|\b(cout|cerr|clog|stdout|stderr|fwrite)\b|\b(f?printf|f?puts)\("
-        for path in (ROOT / "examples" / "engine").rglob("*.[ch]pp"):
+        for path in (ROOT / "examples" / "app" / "engine").rglob("*.[ch]pp"):
             self.assertIsNone(re.search(output, path.read_text(encoding="utf-8")), path)
 
 

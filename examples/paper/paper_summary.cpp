@@ -25,11 +25,7 @@ template <class Unraveling> void both_coolings(const char* title, const Unraveli
         return result.record.warnings;
     };
     auto warnings = show("alternating 1D", paper::alternating);
-    for (const std::string& warning : show("offset 3D", paper::offset())) {
-        if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) {
-            warnings.push_back(warning);
-        }
-    }
+    warnings.add_all(show("offset 3D", paper::offset()));
     for (const std::string& warning : warnings) {
         std::cout << "  warning: " << warning << '\n';
     }

@@ -38,7 +38,7 @@ if(MOLASSES_BUILD_PYTHON)
 endif()
 
 if(MOLASSES_BUILD_FUZZER)
-    set(program ${PROJECT_SOURCE_DIR}/examples/cli)
+    set(program ${PROJECT_SOURCE_DIR}/examples/app/cli)
     add_executable(molasses_fuzz fuzz.cpp ${program}/sweep/grid.cpp)
     molasses_flags(molasses_fuzz -O1)
     target_link_libraries(molasses_fuzz PRIVATE molasses_engine_reader molasses_engine_input molasses::json)

@@ -176,14 +176,15 @@ TEST_CASE("an ambiguous quantity is refused with both readings") {
     CHECK(has(refusal("100 Er", dimension::energy), "only the depth"));
 }
 
-TEST_CASE("any bytes decode to text that decodes to itself") {
+TEST_CASE("any bytes print as UTF-8, with no control character") {
     chance random(4);
     for (int n = 0; n < 2000; ++n) {
         std::string bytes(random.below(12), '\0');
         for (char& byte : bytes) {
             byte = static_cast<char>(random.below(3) == 0 ? 0 : random.below(256));
         }
-        const std::string text = decode_file(bytes);
-        REQUIRE(as_utf8(text) == text);
+        const std::string text = printable(bytes);
+        REQUIRE_NOTHROW(require_utf8(text, "a test"));
+        REQUIRE(std::ranges::none_of(text, [](char c) { return static_cast<unsigned char>(c) < 0x20; }));
     }
 }

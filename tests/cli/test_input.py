@@ -14,8 +14,6 @@ class SameResult(ProgramTest):
             "byte-order mark": WELL.encode("utf-8-sig"),
             "Windows line ends": WELL.replace("\n", "\r\n"),
             "old Mac line ends": WELL.replace("\n", "\r"),
-            "Latin-1 comment": WELL.replace("One well", "Größe in µm").encode("latin-1"),
-            "Latin-1 units": symbols.encode("latin-1"),
             "symbols": symbols.replace("Gamma", "Γ"),
             "Greek mu": WELL.replace("uK", "\u03bcK"),
             "no caret": WELL.replace("cm^2", "cm2"),
@@ -27,12 +25,16 @@ class SameResult(ProgramTest):
             "87Rb": WELL.replace("Rb87", "87Rb"),
             "rb-87": WELL.replace("Rb87", "rb-87"),
         }
-        for mark in ("", "\ufeff"):
-            for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
-                variants[f"{encoding} {mark!r}"] = (mark + symbols + "# \U0001f9ca\r\n").encode(encoding)
         for name, content in variants.items():
             with self.subTest(name):
                 self.assertEqual(self.answer("run", self.write(content), *brief), clean)
+
+    def test_any_other_encoding_is_refused_by_name(self) -> None:
+        symbols = WELL.replace("uK", "µK")
+        for encoding in ("latin-1", "utf-16", "utf-16-le", "utf-16-be", "utf-32"):
+            with self.subTest(encoding):
+                self.refuses(["check", self.write(symbols.encode(encoding))], "save it as UTF-8")
+        self.refuses(["check", self.well, "--set", "trap.depth=300 \udcb5K"], "--set", "UTF-8")
 
     def test_a_letter_after_a_continued_line_is_no_white_space(self) -> None:
         file = self.write('title = """one \\\n   µ Γ"""\n' + WELL)

@@ -159,6 +159,6 @@ class Manual(ProgramTest):
                 self.assertEqual(set(refusal.split("All that are known here: ")[-1].strip().split(", ")), keys)
 
         # The reader has no table beyond those.
-        reader = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("examples/engine/scenario/*.cpp"))
+        reader = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("examples/app/engine/scenario/*.cpp"))
         lists = re.findall(r'(?:table\(\s*(?:"\w+",\s*)?|light_keys)\{(".*?")\}', reader, re.DOTALL)
         self.assertEqual({frozenset(re.findall(r"\w+", keys)) for keys in lists}, set(map(frozenset, tables.values())))

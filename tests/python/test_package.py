@@ -143,7 +143,7 @@ class Manual(ProgramTest):
 
     def test_the_program_and_pip_ask_for_the_same_packages(self):
         listed = re.search(r"\ndependencies = (\[.*?),\s*\]", (ROOT / "pyproject.toml").read_text(), re.DOTALL)[1]
-        needed = (ROOT / "examples" / "python" / "requirements.txt").read_text().splitlines()[1:]
+        needed = (ROOT / "examples" / "app" / "python" / "requirements.txt").read_text().splitlines()[1:]
         self.assertEqual(json.loads(listed + "]"), needed)
 
     @unittest.skipUnless("Cs133" in SPECIES, "the package has no Cs133")

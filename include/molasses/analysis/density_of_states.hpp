@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/core/estimate.hpp>
+#include <molasses/detail/boundary.hpp>
 #include <molasses/hamiltonian/detail/dressed.hpp>
 
 #include <vector>
@@ -69,13 +70,8 @@ public:
         if (!(scale > 1e-9 * unit_)) {
             return {};
         }
-        units::energy low = 0.01 * scale;
-        units::energy high = 2 * scale;
-        for (int n = 0; n < 20; ++n) {
-            const units::energy middle = (low + high) / 2;
-            (mean_energy(middle) < mean ? low : high) = middle;
-        }
-        return (low + high) / 2;
+        const auto [low, high] = detail::boundary([&](double t) { return mean_energy(t * scale) < mean; }, 0.01, 2, 20);
+        return (low + high) / 2 * scale;
     }
 
 private:

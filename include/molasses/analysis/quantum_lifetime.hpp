@@ -84,7 +84,7 @@ template <number Real = simd, class Levels, class Trap, class Light, class Split
     result.record.add("solver", "quantum motion, one axis at a time");
     result.record.add("seed", options.seed);
     result.record.add("version", version);
-    const std::vector<std::string> shared_warnings = result.record.warnings;
+    const warning_list shared_warnings = result.record.warnings;
     for (std::size_t a = 0; a < 3; ++a) {
         if (!setup.moves(a)) {
             continue;
@@ -95,13 +95,8 @@ template <number Real = simd, class Levels, class Trap, class Light, class Split
         own.seed = stream_id(options.seed).child(a).bits()[0];
         const auto& found = result.along[a].emplace(
             site_lifetime(make_quantum_simulator<Real>(atom, trap, light, alone, grid), method, own));
-        for (const std::string& warning : found.record.warnings) {
-            if (std::count(shared_warnings.begin(), shared_warnings.end(), warning) == 0) {
-                auto& all = result.record.warnings;
-                const bool comes_first = !found.run.settled && &warning == found.record.warnings.data();
-                all.insert(comes_first ? all.begin() : all.end(), detail::text("Along ", "xyz"[a], ": ", warning));
-            }
-        }
+        result.record.warnings.add_all(found.record.warnings.without(shared_warnings),
+                                       detail::text("Along ", "xyz"[a], ": "));
     }
     detail::sum_hop_rates(result);
     return result;

@@ -10,7 +10,8 @@ namespace detail {
 /// A grid ends at its site's lips. So `classical` atoms tell what becomes of those that quantum motion has lost.
 inline void divide_loss(const sequence_result& classical, sequence_result& found) {
     if (!classical.run.converged || classical.loss_is_upper_bound || !(classical.hopped.value >= 0)) {
-        found.record.warnings.emplace_back("Hops are not told from losses: classical atoms gave too few of them.");
+        found.record.warnings.add(warning_kinds::hop_shares,
+                                  "Hops are not told from losses: classical atoms gave too few of them.");
         return;
     }
     for (const auto fate : {&sequence_result::hopped, &sequence_result::returned, &sequence_result::gone}) {
@@ -19,8 +20,9 @@ inline void divide_loss(const sequence_result& classical, sequence_result& found
                        std::hypot(share.value * found.loss.error, share.error * found.loss.value)};
     }
     found.hop_distance = classical.hop_distance;
-    found.record.warnings.emplace_back("The loss is from quantum motion. How it divides into hops, returns and atoms "
-                                       "that are gone is from the semiclassical model.");
+    found.record.warnings.add(warning_kinds::hop_shares,
+                              "The loss is from quantum motion. How it divides into hops, returns and atoms "
+                              "that are gone is from the semiclassical model.");
 }
 
 /// Whether a run with quantum motion has a loss that is worth dividing.

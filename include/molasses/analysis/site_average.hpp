@@ -129,28 +129,30 @@ inline void add_axes(site_average& all) {
 }
 
 /// One site that has not settled may be the worst by far, so the others give no average either.
-inline void withhold(site_average& all, const site_result& unsettled) {
+inline void withhold(site_average& all) {
     all.settled = all.converged = false;
     all.temperature_uK.mean = all.loss_rate_per_s.mean = all.log10_lifetime_s = unknown();
     all.axis_log10_lifetime_s.fill(unknown());
-    auto& warnings = all.record.warnings;
-    if (const auto& own = unsettled.result.record.warnings; !own.empty()) {
-        const auto first = std::ranges::find_if(warnings, [&](const auto& one) { return one.ends_with(own.front()); });
-        std::rotate(warnings.begin(), first, first + 1);
-    }
 }
 
-/// Each warning once, with the number of sites that gave it.
-inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& sites) {
-    std::vector<std::string> all;
-    for (const site_result& one : sites) {
-        all.insert(all.end(), one.result.record.warnings.begin(), one.result.record.warnings.end());
-    }
-    std::vector<std::string> pooled;
-    for (auto warning = all.begin(); warning != all.end(); ++warning) {
-        if (std::find(all.begin(), warning, *warning) == warning) {
-            pooled.push_back(
-                text("At ", std::count(warning, all.end(), *warning), " of ", sites.size(), " sites: ", *warning));
+/// Each kind of warning once, with the number of sites that gave it, and in the words of the first of those.
+inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
+    warning_list pooled;
+    for (auto site = sites.begin(); site != sites.end(); ++site) {
+        for (const warning& one : site->result.record.warnings) {
+            const auto has_kind = [&](const site_result& other) {
+                return std::ranges::any_of(other.result.record.warnings, [&](const warning& theirs) {
+                    return theirs.is(one) && (!one.is({}) || theirs == one);
+                });
+            };
+            const auto has_text = [&](const site_result& other) {
+                return std::ranges::count(other.result.record.warnings, one) > 0;
+            };
+            if (std::none_of(sites.begin(), site, has_kind)) {
+                const auto count = std::ranges::count_if(sites, has_kind);
+                pooled.add(one.after(text("At ", count, " of ", sites.size(), " sites",
+                                          std::ranges::count_if(sites, has_text) < count ? ", for example: " : ": ")));
+            }
         }
     }
     return pooled;
@@ -179,7 +181,7 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
     }
     for (const site_result& one : sites) {
         if (!one.result.run.settled) {
-            detail::withhold(all, one);
+            detail::withhold(all);
             return all;
         }
     }
@@ -216,11 +218,14 @@ inline std::vector<std::string> pooled_warnings(const std::vector<site_result>& 
     all.log10_lifetime_s = detail::as_bound_if(all.lifetime_is_lower_bound, all.log10_lifetime_s);
     detail::add_axes(all);
     if (sites.size() < 3) {
-        all.record.warnings.emplace_back("With fewer than three sites, the spread is next to unknown.");
+        all.record.warnings.add(warning_kinds::few_samples,
+                                "With fewer than three sites, the spread is next to unknown.");
     } else if (share_of_loss(all.worst) > 0.5) {
-        all.record.warnings.push_back(detail::text(
-            "One site makes ", std::round(100 * share_of_loss(all.worst)),
-            "% of the loss. Rarer sites may be worse still, so more sites may shorten the mean lifetime."));
+        all.record.warnings.add(
+            warning_kinds::rare_cases,
+            detail::text(
+                "One site makes ", std::round(100 * share_of_loss(all.worst)),
+                "% of the loss. Rarer sites may be worse still, so more sites may shorten the mean lifetime."));
     }
     return all;
 }
@@ -256,7 +261,7 @@ average_over_sites(const Levels& atom, const Light& light, const std::vector<ima
     };
     const auto stopped = [&] { return options.stop && options.stop(); };
     std::vector<site_result> done;
-    std::vector<std::string> failures;
+    warning_list failures;
     for (std::size_t n = 0; n < sites.size() && (n == 0 || !(stopped() || (time_limit && time_left() < units::ms)));
          ++n) {
         run_options own = options;
@@ -282,16 +287,19 @@ average_over_sites(const Levels& atom, const Light& light, const std::vector<ima
             if (n == 0) {
                 throw;
             }
-            failures.push_back(detail::text("Site ", n, " failed: ", failure.what()));
+            failures.add(warning_kinds::site_failed, detail::text("Site ", n, " failed: ", failure.what()),
+                         {{"site", static_cast<double>(n)}});
         }
     }
     site_average all = average_over_sites(done);
     all.record.add("sites.seed", options.seed);
     if (done.size() < sites.size()) {
         all.converged = false;
-        all.record.warnings.push_back(
-            detail::text("The average holds only ", done.size(), " of the ", sites.size(), " sites."));
-        all.record.warnings.insert(all.record.warnings.end(), failures.begin(), failures.end());
+        all.record.warnings.add(
+            warning_kinds::sites_missing,
+            detail::text("The average holds only ", done.size(), " of the ", sites.size(), " sites."),
+            {{"done", static_cast<double>(done.size())}, {"wanted", static_cast<double>(sites.size())}});
+        all.record.warnings.add_all(failures);
     }
     return all;
 }

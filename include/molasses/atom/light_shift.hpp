@@ -6,6 +6,7 @@
 #include <molasses/atom/levels.hpp>
 #include <molasses/atom/species.hpp>
 #include <molasses/core/errors.hpp>
+#include <molasses/detail/hermitian_vectors.hpp>
 
 #include <cmath>
 #include <complex>
@@ -78,8 +79,8 @@ inline std::vector<partner_level> partners_of_excited(const alkali_data& atom, d
     const std::span<const far_line> up = line == d_line::d1 ? atom.from_d1 : atom.from_d2;
     if (up.empty()) {
         throw bad_input(text("the trap shift of the ", name_of(line), " line's excited level is unknown for ",
-                             atom.name, ": give the trap an excited_polarizability, or the species its lines in from_",
-                             line == d_line::d1 ? "d1" : "d2", ", or choose excited_level::unshifted"),
+                             atom.name, ": give `trap.excited_polarizability` or `species.from_",
+                             line == d_line::d1 ? "d1" : "d2", "`, or choose `excited_level::unshifted`"),
                         "trap");
     }
     return with_far_lines({{-down.frequency, atom.ground, dipole_squared(down)}}, up);
@@ -223,30 +224,6 @@ inline Eigen::MatrixXcd hyperfine_light_shift(const alkali_data& atom, int twice
         }
     }
     return shift;
-}
-
-/// Of a small Hermitian matrix, by bisection. Eigen's solver would add seconds to the compilation of every program.
-inline double least_eigenvalue(const Eigen::MatrixXcd& matrix) {
-    const auto is_above = [&](double x) { // every pivot of matrix - x is positive
-        Eigen::MatrixXcd rest = matrix;
-        for (Eigen::Index i = 0; i < rest.rows(); ++i) {
-            const double pivot = rest(i, i).real() - x;
-            if (pivot <= 0) {
-                return false;
-            }
-            for (Eigen::Index j = i + 1; j < rest.rows(); ++j) {
-                rest.col(j) -= rest(i, j) / pivot * rest.col(i);
-            }
-        }
-        return true;
-    };
-    double high = matrix.norm();
-    double low = -high;
-    for (int n = 0; n < 56; ++n) {
-        const double middle = (low + high) / 2;
-        (is_above(middle) ? low : high) = middle;
-    }
-    return low;
 }
 
 /// Takes the mean of the diagonal out of the matrix, and returns it.

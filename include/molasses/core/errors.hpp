@@ -17,6 +17,7 @@
 namespace molasses {
 
 /// Thrown for input that cannot be simulated. `what()` is a whole sentence, and the fields hold its parts.
+/// A setting that it suggests stands in backticks.
 class bad_input : public std::invalid_argument {
 public:
     using std::invalid_argument::invalid_argument;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/core/errors.hpp>
+#include <molasses/core/warning_kinds.hpp>
 
 #include <iomanip>
 #include <optional>
@@ -19,7 +20,7 @@ concept describes_itself = requires(const T policy, record& out) { policy.descri
 /// What went into a result, and what its reader should beware of.
 struct record {
     std::vector<std::pair<std::string, std::string>> parameters{}; ///< names, and values with their units
-    std::vector<std::string> warnings{};                           ///< whole sentences
+    warning_list warnings{};
 
     /// Adds the parameter `name`, with `value` as a stream prints it. An empty optional adds nothing.
     template <class T> void add(std::string name, const T& value) {
@@ -48,7 +49,7 @@ template <class Policy> record record_of(const Policy& policy) {
 
 inline void append(record& out, const record& more) {
     out.parameters.insert(out.parameters.end(), more.parameters.begin(), more.parameters.end());
-    out.warnings.insert(out.warnings.end(), more.warnings.begin(), more.warnings.end());
+    out.warnings.add_all(more.warnings);
 }
 
 } // namespace detail

@@ -26,7 +26,7 @@ struct run_report {
     double simulated_atom_seconds = 0;      ///< summed over all walkers
     double cpu_seconds = 0;                 ///< of the whole program, while the run lasted
     std::string version{molasses::version}; ///< of the library
-    /// The atom has forgotten its start. If not, the first warning says more, temperature and lifetimes are NaN, and
+    /// The atom has forgotten its start. If not, a warning says more, temperature and lifetimes are NaN, and
     /// the other figures are only those so far.
     bool settled = true;
     std::string missing{}; ///< if it has settled and not converged: what is unmet, and how much longer it needs
@@ -100,7 +100,7 @@ inline void add_leak(estimate rate, lifetime_result& result) {
     if (result.lifetime_is_lower_bound && hops.value < rate.value / 4) { // they lie anywhere between 0 and their bound
         hops = {hops.value / 2, hops.value / 2};
         result.lifetime_is_lower_bound = false;
-        std::erase_if(result.record.warnings, [](const std::string& w) { return w.find("lower bound") < w.size(); });
+        std::erase_if(result.record.warnings, [](const warning& one) { return one.is(warning_kinds::lower_bound); });
     }
     const double sum = hops.value + rate.value;
     const auto with_leak = [](double lifetime, double leak) { return -std::log10(std::pow(10.0, -lifetime) + leak); };
@@ -115,10 +115,12 @@ inline void add_leak(estimate rate, lifetime_result& result) {
                with_leak(own.high - std::log10(hops.value), rate.value) - both.value};
     }
     if (rate.value > 0.1 * sum) {
-        result.record.warnings.push_back(
+        result.record.warnings.add(
+            warning_kinds::leak,
             text("A leak to dark levels makes ", std::round(100 * rate.value / sum),
                  "% of the loss. The error leaves out that of the leak itself: 10% for Sr's own, and a factor of about "
-                 "two for Yb's and for the trap's pumping from 3P1. With repumpers, choose dark_levels::repumped."));
+                 "two for Yb's and for the trap's pumping from 3P1. With repumpers, choose `dark_levels::repumped`."),
+            {{"share", rate.value / sum}});
     }
 }
 
@@ -134,9 +136,15 @@ inline void withhold(lifetime_result& result) {
     }
 }
 
-/// The warning that a run has not settled comes before all else.
+/// Empty if a splitter gave no reason.
+inline std::string why_unsettled(const record& notes) {
+    const warning* const found = notes.warnings.find(warning_kinds::not_settled);
+    return found == nullptr ? std::string() : static_cast<const std::string&>(*found);
+}
+
+/// That a run has not settled comes before all else.
 inline std::ostream& print_unsettled(std::ostream& out, bool settled, const record& notes) {
-    return settled || notes.warnings.empty() ? out : out << "NOT SETTLED      " << notes.warnings.front() << '\n';
+    return settled ? out : out << "NOT SETTLED      " << why_unsettled(notes) << '\n';
 }
 
 template <class T> std::string by_axis(const vec3<T>& values, const vec3<bool>& is_lower_bound = {}) {
@@ -204,8 +212,10 @@ inline std::ostream& print_lifetime(std::ostream& out, const lifetime_result& re
 }
 
 inline std::ostream& print_warnings(std::ostream& out, const record& notes, bool settled = true) {
-    for (std::size_t n = settled ? 0 : 1; n < notes.warnings.size(); ++n) {
-        out << "warning: " << notes.warnings[n] << '\n';
+    for (const warning& one : notes.warnings) {
+        if (settled || one != why_unsettled(notes)) {
+            out << "warning: " << one << '\n';
+        }
     }
     return out;
 }

@@ -46,4 +46,8 @@ inline std::vector<eigenpair> hermitian_eigenpairs(Eigen::MatrixXcd a) {
     return pairs;
 }
 
+inline double least_eigenvalue(const Eigen::MatrixXcd& matrix) {
+    return hermitian_eigenpairs(matrix).front().value;
+}
+
 } // namespace molasses::detail

@@ -175,10 +175,10 @@ private:
         image.error_rate.value += options.filling * found.loss.value;
         detail::mark_bounds(options, false, image);
     } else if (image.false_negative.value < 1 / static_cast<double>(found.atoms)) {
-        image.record.warnings.push_back(
-            detail::text("The ", found.atoms,
-                         " atoms that were followed may hold none of "
-                         "a rarer kind that stays dark, so false negatives may be more common."));
+        image.record.warnings.add(warning_kinds::rare_cases,
+                                  detail::text("The ", found.atoms,
+                                               " atoms that were followed may hold none of "
+                                               "a rarer kind that stays dark, so false negatives may be more common."));
     }
     image.record.describe(detector);
     return image;

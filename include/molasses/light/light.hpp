@@ -11,6 +11,12 @@ enum class detuning_from {
     site       ///< the line as the trap's scalar shift moves it at the site's centre
 };
 
+/// The polarizations of two beams that meet head on. With u = k z + phase, the field along z is
+enum class pair_polarization {
+    sigma_plus_minus, ///< cos(u) x - sin(u) y
+    lin_perp_lin      ///< cos(u) e_-1 - i sin(u) e_+1
+};
+
 /// The field as a Rabi frequency on the stretched transition, in Gamma. One beam gives
 /// sqrt(s / 2) polarization exp(i k.r), with s = I / Isat, and H = -(Omega.D^+ + h.c.) / 2.
 template <number Real> struct field_sample {

@@ -112,7 +112,7 @@ template <light_field Cooling, light_field Repumper> struct with_repumper {
         for (const auto& [name, value] : second.parameters) {
             out.add("repumper" + (name.starts_with("light") ? name.substr(5) : "." + name), value);
         }
-        out.warnings.insert(out.warnings.end(), second.warnings.begin(), second.warnings.end());
+        out.warnings.add_all(second.warnings);
     }
 };
 

@@ -66,9 +66,9 @@ public:
     /// Warns of what a run has found.
     void review(const sample& found, bool with_hops, record& out) const {
         if (with_hops && found.settled && !found.hop_rate_is_bound && axes_share_energy()) {
-            out.warnings.emplace_back(
-                "The rate equations take the trap's axes as independent, which they are not for a "
-                "hot atom. So the time until it boils out is only a rough one.");
+            out.warnings.add(warning_kinds::axes_share_energy,
+                             "The rate equations take the trap's axes as independent, which they are not for a "
+                             "hot atom. So the time until it boils out is only a rough one.");
         }
     }
 
@@ -76,7 +76,7 @@ private:
     static const site_model& quiet(const site_model& site) {
         if (site.is_noisy) {
             throw bad_input("the rate equations cannot follow a chopped trap, nor noise in its intensity or position: "
-                            "give the heating that the noise brings as extra_heating",
+                            "give the heating that the noise brings as `conditions.extra_heating`",
                             "method");
         }
         return site;
@@ -94,11 +94,7 @@ private:
                 notes_.add("imaging_light" + (name.starts_with("light") ? name.substr(5) : "." + name), value);
             }
         }
-        for (const std::string& warning : more.warnings) {
-            if (std::ranges::count(notes_.warnings, warning) == 0) {
-                notes_.warnings.push_back("Of the imaging light: " + warning);
-            }
-        }
+        notes_.warnings.add_all(more.warnings.without(notes_.warnings), "Of the imaging light: ");
     }
 
     site_facts facts_;

@@ -41,7 +41,7 @@ struct steady_state_result {
     std::string_view version = molasses::version; ///< of the library
     molasses::record record{};                    ///< parameters and warnings
     std::size_t axis = 2;                         ///< that moves: 0, 1 or 2
-    bool settled = true; ///< If not, no steady state was found: the first warning says why, and the estimates are NaN.
+    bool settled = true; ///< If not, no steady state was found: a warning says why, and the estimates are NaN.
     double leak = 0; ///< the share of photons after which the atom is dark. Only a `lifetime_result` counts that loss.
 
     /// One over the lifetime.
@@ -125,25 +125,28 @@ inline void compare_bases(const basis_answer& before, const basis_answer& last, 
 /// The warnings of a result that has its figures. `whole` says that nothing ended the run.
 template <class Ladder>
 void review_bases(const Ladder& ladder, const basis_answer& last, bool whole, steady_state_result& result) {
-    std::vector<std::string>& warnings = result.record.warnings;
+    warning_list& warnings = result.record.warnings;
     if (!result.converged) {
-        warnings.push_back(text("The answer still changes at ", result.states,
-                                " states, and may be off by more than its error: ",
-                                !whole               ? "the run was stopped."
-                                : ladder.can_climb() ? "more would not fit the memory."
-                                                     : "raise max_states."));
+        warnings.add(warning_kinds::not_converged, text("The answer still changes at ", result.states,
+                                                        " states, and may be off by more than its error: ",
+                                                        !whole               ? "the run was stopped."
+                                                        : ladder.can_climb() ? "more would not fit the memory."
+                                                                             : "raise `options.max_states`."));
     }
     if (!ladder.reaches_lips()) {
-        warnings.push_back(text("The basis ends below the lips, so the lifetime is only a lower bound. It needs "
-                                "max_states = ",
-                                ladder.well().open_states(1), " or more."));
+        warnings.add(warning_kinds::lower_bound,
+                     text("The basis ends below the lips, so the lifetime is only a lower bound. It needs "
+                          "`options.max_states` = ",
+                          ladder.well().open_states(1), " or more."));
     } else if (!last.resolved) {
-        warnings.emplace_back("The hop rate is below what rounding lets the solver resolve, so the lifetime is only a "
-                              "lower bound.");
+        warnings.add(warning_kinds::lower_bound,
+                     "The hop rate is below what rounding lets the solver resolve, so the lifetime is only a "
+                     "lower bound.");
     }
     if (last.resolved && last.loss > 1e-3 * last.rate) {
-        warnings.push_back(text("The atom is barely held: it scatters ", std::round(last.rate / last.loss),
-                                " photons before it is counted as lost, and the figures depend on where that is."));
+        warnings.add(warning_kinds::barely_held,
+                     text("The atom is barely held: it scatters ", std::round(last.rate / last.loss),
+                          " photons before it is counted as lost, and the figures depend on where that is."));
     }
 }
 
@@ -184,11 +187,11 @@ steady_state_result solve_steady_state(const site_model& site, const record& app
     result.energy_uK = result.scattering_rate_per_s = result.dark_share = result.log10_lifetime_s = unknown();
     result.lifetime_is_lower_bound = false;
     result.populations.clear();
-    out.warnings.insert(
-        out.warnings.begin(),
-        result.states > 0 ? "The iteration found no steady state, so there are no figures."
-                          : text("The run was ended before it had solved two bases, so there are no figures. It needs ",
-                                 ladder.states() > 0 ? "about" : "at least", " 4 times as long as it had."));
+    out.warnings.add(warning_kinds::not_settled,
+                     result.states > 0
+                         ? "The iteration found no steady state, so there are no figures."
+                         : text("The run was ended before it had solved two bases, so there are no figures. It needs ",
+                                ladder.states() > 0 ? "about" : "at least", " 4 times as long as it had."));
     return result;
 }
 

@@ -114,9 +114,9 @@ struct hmcme {
         for (std::size_t generation = 0; !found.converged; ++generation) {
             std::vector<std::vector<detail::point_data>> data(count);
             if (!run_generation(start, ladder, scales, control, generation, data)) {
-                found.warnings.emplace_back(
-                    "The run ended within a set of HMCME's trials. Those are left out, since the "
-                    "ones that end first are no fair sample.");
+                found.warnings.add(warning_kinds::not_converged,
+                                   "The run ended within a set of HMCME's trials. Those are left out, since the "
+                                   "ones that end first are no fair sample.");
                 break;
             }
             const std::size_t most_groups = 32 * scales.strata;
@@ -149,7 +149,8 @@ struct hmcme {
         out.add("splitter.lip_factor", lip_factor);
         out.add("splitter.daughters", daughters);
         detail::describe_replicas(replicas, out);
-        out.warnings.emplace_back(
+        out.warnings.add(
+            warning_kinds::splitter_bias,
             "HMCME has a bias that its error leaves out. Where it was measured, lifetimes were 0.3 decade too long "
             "with 150 start states, and 0.6 with 50. The weighted ensemble avoids it.");
     }

@@ -135,10 +135,10 @@ public:
         constexpr double tallies = 1.5e5; // that a replica keeps, in bytes
         const double walker = scales_.walker_bytes + sizeof(observation);
         const double each = static_cast<double>(walkers_each + 16) * walker + scales_.context_bytes + tallies;
-        detail::require_memory(static_cast<double>(replicas) * each,
-                               detail::text(replicas, " replicas of ", walkers_each, " walkers"),
-                               detail::text("lower ", setting, " or replicas",
-                                            scales_.context_bytes > 0 ? ", or take fewer states or moving axes" : ""));
+        detail::require_memory(
+            static_cast<double>(replicas) * each, detail::text(replicas, " replicas of ", walkers_each, " walkers"),
+            detail::text("lower `method.", setting, "` or `method.replicas`",
+                         scales_.context_bytes > 0 ? ", lower `quantum_motion.side_states`, or move fewer axes" : ""));
     }
 
     /// A splitter shows here what it has found so far. If that is `unfit`, no further round runs.

@@ -20,16 +20,16 @@ struct energy_point {
 /// What a splitter finds, in the process's own units. All of it describes the walkers that have not left,
 /// once they have forgotten their start: the quasi-stationary state.
 struct sample {
-    estimate log10_hop_rate{};                                ///< of the rate at which one walker leaves
-    bool hop_rate_is_bound = false;                           ///< no hop was seen, so the rate is an upper bound
-    estimate energy{};                                        ///< the mean of the observations' `energy`
-    estimate activity{};                                      ///< and of their `activity`
-    std::array<estimate, observation::value_count> values{};  ///< and of each of their `values`
-    energy_histogram histogram{};                             ///< of their `energy`
-    std::vector<energy_point> points{};                       ///< from HMCME alone
-    double relaxation_time = 0;                               ///< the score's correlation time; 0 if it was not found
-    bool converged = false;                                   ///< the errors are as asked for
-    std::vector<std::string> warnings{};                      ///< whole sentences
+    estimate log10_hop_rate{};                               ///< of the rate at which one walker leaves
+    bool hop_rate_is_bound = false;                          ///< no hop was seen, so the rate is an upper bound
+    estimate energy{};                                       ///< the mean of the observations' `energy`
+    estimate activity{};                                     ///< and of their `activity`
+    std::array<estimate, observation::value_count> values{}; ///< and of each of their `values`
+    energy_histogram histogram{};                            ///< of their `energy`
+    std::vector<energy_point> points{};                      ///< from HMCME alone
+    double relaxation_time = 0;                              ///< the score's correlation time; 0 if it was not found
+    bool converged = false;                                  ///< the errors are as asked for
+    warning_list warnings{};
     std::array<estimate, 3> log10_exit_rates{};               ///< the parts of the hop rate, by `exit_axis`
     std::array<bool, 3> exit_rate_is_bound{true, true, true}; ///< no hop was seen along that axis
     std::vector<estimate> extras{};                           ///< the means of the observations' `extras`

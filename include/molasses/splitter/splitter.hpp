@@ -19,8 +19,8 @@ template <class Splitter> inline constexpr bool counts_strata = false;
 inline void describe_replicas(int replicas, record& out) {
     out.add("splitter.replicas", replicas);
     if (replicas < 8) {
-        out.warnings.emplace_back(
-            "With fewer than 8 replicas the errors are rough, and can be several times too small.");
+        out.warnings.add(warning_kinds::few_samples,
+                         "With fewer than 8 replicas the errors are rough, and can be several times too small.");
     }
 }
 
@@ -69,12 +69,14 @@ inline sample conclude(sample found, const process_scales& scales, run_control& 
     bound_unseen_hops(found, scales, control);
     found.missing = found.converged || !found.settled ? "" : what_is_missing(found, control);
     if (!found.converged && control.stopped()) {
-        found.warnings.push_back(text("The run did not converge: it was ended after ", control.rounds(),
-                                      " rounds, and its errors may be too small. To repeat it, give rounds = ",
-                                      control.rounds(), " as its only limit."));
+        found.warnings.add(warning_kinds::not_converged,
+                           text("The run did not converge: it was ended after ", control.rounds(),
+                                " rounds, and its errors may be too small. To repeat it, give `options.rounds` = ",
+                                control.rounds(), " as its only limit."),
+                           {{"rounds", static_cast<double>(control.rounds())}});
     }
     if (!has_threads && control.options().threads > 1) {
-        found.warnings.emplace_back("This build has no OpenMP, so the run had one thread.");
+        found.warnings.add(warning_kinds::no_effect, "This build has no OpenMP, so the run had one thread.");
     }
     if (!found.settled) {
         found.log10_hop_rate = unknown();
@@ -82,11 +84,13 @@ inline sample conclude(sample found, const process_scales& scales, run_control& 
         return found;
     }
     if (control.wants_hop_rate() && found.hop_rate_is_bound) {
-        found.warnings.emplace_back("No hop was resolved, so the lifetime is a lower bound, at 95% confidence.");
+        found.warnings.add(warning_kinds::lower_bound,
+                           "No hop was resolved, so the lifetime is a lower bound, at 95% confidence.");
     }
     if (scales.barrier > 0 && !found.hop_rate_is_bound &&
         std::pow(10.0, found.log10_hop_rate.value) * found.relaxation_time > 0.1) {
-        found.warnings.emplace_back(
+        found.warnings.add(
+            warning_kinds::barely_held,
             "The atom leaves about as fast as it settles: the light heats it, or the well is "
             "too shallow. The results describe those that remain, and depend on where an atom counts as lost.");
     }

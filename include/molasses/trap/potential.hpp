@@ -13,6 +13,12 @@ namespace molasses {
 /// One or more of a trap's axes.
 enum class axes : unsigned { x = 1, y = 2, xy = 3, z = 4, xz = 5, yz = 6, xyz = 7 };
 
+/// Whether the trap light shifts the excited level.
+enum class excited_level {
+    shifted,  ///< by its scalar, vector and tensor polarizabilities
+    unshifted ///< as in the paper
+};
+
 /// How one term of a potential varies in space.
 template <number Real> struct profile {
     Real value = as<Real>(0); ///< multiplies the term's `level_shift`

@@ -62,8 +62,9 @@ struct tweezer {
         detail::describe_polarizability(out, "trap", excited_polarizability);
         out.add("trap.longitudinal_field", longitudinal_field ? "true" : "false");
         if (std::min(waists()[0], waists()[1]) < 0.75 * wavelength) {
-            out.warnings.emplace_back("The waist is under 0.75 wavelengths, so terms that a Gaussian beam leaves out "
-                                      "exceed 18%: the tweezer's shape is only a rough one.");
+            out.warnings.add(warning_kinds::tight_waist,
+                             "The waist is under 0.75 wavelengths, so terms that a Gaussian beam leaves out "
+                             "exceed 18%: the tweezer's shape is only a rough one.");
         }
     }
 

@@ -94,8 +94,9 @@ struct mean_force {
 
     static void describe(record& out) {
         out.add("unraveling", "mean force");
-        out.warnings.emplace_back("The mean-force model omits the shot noise of absorption: real atoms are several "
-                                  "times hotter, and leave far sooner.");
+        out.warnings.add(warning_kinds::model_unfit,
+                         "The mean-force model omits the shot noise of absorption: real atoms are several "
+                         "times hotter, and leave far sooner.");
     }
 };
 

@@ -250,8 +250,9 @@ public:
         out.add("integrator.step", detail::text(step_, " / Gamma"));
         out.describe(model_);
         if (detail::is_narrow(setup().scales()) && setup().site_rabi_squared() > 0 && !is_wide()) {
-            out.warnings.emplace_back("This model is unfit for so narrow a line: it has no sidebands, and no "
-                                      "separate well for an excited atom. In a steady trap, use rate_equations.");
+            out.warnings.add(warning_kinds::model_unfit,
+                             "This model is unfit for so narrow a line: it has no sidebands, and no "
+                             "separate well for an excited atom. In a steady trap, use `rate_equations`.");
         }
         out.add("numbers", detail::text(lanes, " x ", std::same_as<scalar_of<Real>, double> ? "double" : "float"));
     }

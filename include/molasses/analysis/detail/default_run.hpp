@@ -17,8 +17,7 @@ inline lifetime_result as_chosen(lifetime_result result, const model_choice& cho
     result.model = choice.reason;
     result.record.add("model", choice.reason);
     if (!choice.warning.empty()) {
-        auto& warnings = result.record.warnings;
-        warnings.insert(result.run.settled ? warnings.begin() : warnings.end(), choice.warning);
+        result.record.warnings.add(warning_kinds::no_good_model, choice.warning);
     }
     withhold_rough_figures(result);
     return result;
@@ -47,11 +46,7 @@ inline lifetime_result with_means_of(const lifetime_result& refined, lifetime_re
     first.model_error->lifetime = old.model_error->lifetime;
     first.run.converged = old.run.converged && refined.run.converged;
     first.run.missing = refined.run.converged ? old.run.missing : refined.run.missing;
-    for (const std::string& warning : old.record.warnings) {
-        if (std::ranges::count(first.record.warnings, warning) == 0) {
-            first.record.warnings.push_back(warning);
-        }
-    }
+    first.record.warnings.add_all(old.record.warnings);
     return first;
 }
 

@@ -3,6 +3,7 @@
 // The parts of a result that only quantum motion finds in this way.
 
 #include <molasses/core/results.hpp>
+#include <molasses/detail/boundary.hpp>
 #include <molasses/quantum/detail/grid_growth.hpp>
 #include <molasses/splitter/detail/tally.hpp>
 
@@ -24,13 +25,7 @@ inline estimate level_temperature(const std::vector<std::vector<double>>& axes, 
         return total;
     };
     const auto temperature = [&](double wanted) {
-        double low = 0;
-        double high = 10 * energy.value;
-        for (int n = 0; n < 50; ++n) {
-            const double middle = (low + high) / 2;
-            (thermal(middle) < wanted ? low : high) = middle;
-        }
-        return high;
+        return boundary([&](double t) { return thermal(t) < wanted; }, 0, 10 * energy.value, 50).second;
     };
     return {temperature(energy.value),
             (temperature(energy.value + energy.error) - temperature(energy.value - energy.error)) / 2};
@@ -40,8 +35,9 @@ inline estimate level_temperature(const std::vector<std::vector<double>>& axes, 
 inline void limit_temperature(const sample& found, lifetime_result& result) {
     if (found.settled && result.temperature_uK.value > 2 * result.energy_uK.value) {
         result.temperature_uK = result.energy_uK;
-        result.record.warnings.emplace_back("The atom is too hot for its bound levels to have a temperature. The "
-                                            "temperature given is the energy per axis.");
+        result.record.warnings.add(warning_kinds::too_hot_for_levels,
+                                   "The atom is too hot for its bound levels to have a temperature. The "
+                                   "temperature given is the energy per axis.");
     }
 }
 

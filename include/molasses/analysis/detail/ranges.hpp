@@ -3,8 +3,7 @@
 // Gives a result's main figures their ranges, and takes out those for which the model is too rough.
 
 #include <molasses/core/results.hpp>
-
-#include <boost/math/tools/roots.hpp>
+#include <molasses/detail/boundary.hpp>
 
 namespace molasses::detail {
 
@@ -26,8 +25,7 @@ struct oscillators {
         if (!(total > energy(0))) {
             return 0;
         }
-        const auto excess = [&](double t) { return energy(t) - total; };
-        return boost::math::tools::bisect(excess, 0.0, 2 * total, boost::math::tools::eps_tolerance<double>(30)).second;
+        return boundary([&](double t) { return energy(t) < total; }, 0, 2 * total, 40).second;
     }
 
     [[nodiscard]] estimate temperature(estimate total) const {
@@ -92,10 +90,9 @@ inline void withhold_rough_figures(lifetime_result& result) {
         result.axis_lifetime_is_lower_bound = thrice(true);
     }
     if (!lacking.empty()) {
-        std::vector<std::string>& warnings = result.record.warnings;
-        warnings.insert(warnings.begin(),
-                        "No model is good to 30%, and to 1.5 decades in the lifetime, here. So there is " + lacking +
-                            ". Name the model to have its rough figures, with their ranges.");
+        result.record.warnings.add(warning_kinds::no_good_model,
+                                   "No model is good to 30%, and to 1.5 decades in the lifetime, here. So there is " +
+                                       lacking + ". Name the model to have its rough figures, with their ranges.");
     }
 }
 

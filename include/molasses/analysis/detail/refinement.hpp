@@ -63,8 +63,10 @@ public:
                                          : "quantum motion was cut short before it had better figures" +
                                                (refined->missing.empty() ? "" : ": " + refined->missing);
         if (first.converged) {
-            notes.warnings.push_back(text("The run did not converge: it was ended after ",
-                                          refined.value_or(first).rounds, " rounds, with the quick model's figures."));
+            notes.warnings.add(warning_kinds::not_converged,
+                               text("The run did not converge: it was ended after ", refined.value_or(first).rounds,
+                                    " rounds, with the quick model's figures."),
+                               {{"rounds", static_cast<double>(refined.value_or(first).rounds)}});
         }
         if (first.settled) {
             first.missing += (first.missing.empty() ? "" : "; ") + why;

@@ -112,8 +112,10 @@ inline void review_drift(const sample& found, lifetime_result& result) {
     for (std::size_t a = 0; found.settled && a < 3; ++a) {
         const auto [root, error] = found.drift[a];
         if (std::abs(root) > 4 * error && root * root > 0.02 * found.energy.value) {
-            result.record.warnings.push_back(text("The atom drifts along ", "xyz"[a], " at ", result.drift_m_per_s[a],
-                                                  " m/s. Its temperature and energy are those in the moving frame."));
+            result.record.warnings.add(warning_kinds::atom_drifts,
+                                       text("The atom drifts along ", "xyz"[a], " at ", result.drift_m_per_s[a],
+                                            " m/s. Its temperature and energy are those in the moving frame."),
+                                       {{"velocity_m_per_s", result.drift_m_per_s[a].value}});
         }
     }
 }
@@ -121,7 +123,7 @@ inline void review_drift(const sample& found, lifetime_result& result) {
 /// A model's sample, and what it alone makes of it.
 struct model_run {
     lifetime_result result;
-    std::vector<std::string> warnings; ///< the sample's
+    warning_list warnings; ///< the sample's
     std::optional<model_error> error;
     oscillators axes;
     double leak = 0;         ///< the share of the counted photons after which the atom is dark
@@ -170,9 +172,11 @@ model_run run_model(const Simulator& simulator, const Splitter& method, const ru
         const auto [lifetime, error] = result.log10_lifetime_s;
         if (with_hops && found.settled &&
             simulator.step_bias(lifetime) > std::max(error, found.hop_rate_is_bound ? 0.1 : 0.01)) {
-            result.record.warnings.push_back(
+            result.record.warnings.add(
+                warning_kinds::long_step,
                 text("The step may lengthen the lifetime by ", std::setprecision(1), simulator.step_bias(lifetime),
-                     " decade, which its error leaves out. Half the step leaves a quarter of that."));
+                     " decade, which its error leaves out. Half the step leaves a quarter of that."),
+                {{"decades", simulator.step_bias(lifetime)}});
         }
     }
     std::optional<model_error> known;
@@ -272,8 +276,7 @@ lifetime_result run_atom(const Simulator& simulator, const Splitter& method, con
     notes.add("precision", with_hops ? std::optional(options.precision) : std::nullopt);
     notes.add("energy_precision", options.energy_precision);
     notes.add("work_limit", options.work_limit);
-    notes.warnings.insert(result.run.settled ? notes.warnings.end() : notes.warnings.begin(), warnings.begin(),
-                          warnings.end());
+    notes.warnings.add_all(warnings);
     if (!result.run.settled) {
         withhold(result);
     } else if (known) {

@@ -70,9 +70,11 @@ void review_closed_transition(std::string_view name, const fine_level& upper, in
     add(trap_mixes, "the trap's vector and tensor shifts exceed a tenth of that, and mix the two");
     add(zeeman > 0.1 * gap, "the Zeeman shift exceeds a tenth of that, and is no longer linear");
     if (!causes.empty()) {
-        out.warnings.push_back(text("The closed transition is unfit here. The next excited level of ", name, " is ",
-                                    std::round(10 * gap) / 10, " linewidths away", causes,
-                                    is_alkali ? ". Use a hyperfine atom." : "."));
+        out.warnings.add(warning_kinds::closed_transition_unfit,
+                         text("The closed transition is unfit here. The next excited level of ", name, " is ",
+                              std::round(10 * gap) / 10, " linewidths away", causes,
+                              is_alkali ? ". Use `hyperfine`." : "."),
+                         {{"gap_gamma", gap}});
     }
 }
 

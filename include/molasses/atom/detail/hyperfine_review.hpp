@@ -34,7 +34,7 @@ void review_hyperfine(const Terms& terms, double field, double splitting, const 
     const std::array rabi_squared{mean_rabi_squared(terms.drives.at(0), terms.period),
                                   mean_rabi_squared(terms.drives.at(1), terms.period)};
     if (rabi_squared[0] > 0 && rabi_squared[1] == 0) {
-        out.warnings.emplace_back("No repumper reaches the site, so the atom goes dark for good.");
+        out.warnings.add(warning_kinds::no_repumper, "No repumper reaches the site, so the atom goes dark for good.");
     }
     for (const std::size_t own : {0U, 1U}) {
         const auto& light = terms.drives[own];
@@ -43,15 +43,18 @@ void review_hyperfine(const Terms& terms, double field, double splitting, const 
         const double omitted =
             nearest_line_rate(rabi_squared.at(1 - own), terms.drives[1 - own].far_detuning, terms.excited_energies);
         if (omitted > 0.02 * kept && kept > 0) {
-            out.warnings.push_back(text("The model omits the ", own == 0 ? "repumper" : "cooling light",
-                                        "'s scattering from the other ground level. Here it is about ",
-                                        std::round(100 * omitted / kept),
-                                        "% of what that level's own light gives, and more from a dark state."));
+            out.warnings.add(warning_kinds::far_scattering,
+                             text("The model omits the ", own == 0 ? "repumper" : "cooling light",
+                                  "'s scattering from the other ground level. Here it is about ",
+                                  std::round(100 * omitted / kept),
+                                  "% of what that level's own light gives, and more from a dark state."),
+                             {{"share", omitted / kept}});
         }
     }
     if (field > 0.05 * std::abs(splitting)) {
-        out.warnings.push_back(text("The ground levels' Zeeman shifts are kept to second order, which is 1% off above ",
-                                    0.05 * std::abs(splitting) * scales.magnetic_field, "."));
+        out.warnings.add(warning_kinds::strong_field,
+                         text("The ground levels' Zeeman shifts are kept to second order, which is 1% off above ",
+                              0.05 * std::abs(splitting) * scales.magnetic_field, "."));
     }
 }
 

@@ -85,9 +85,9 @@ struct plain_line {
         if (!species) {
             return text(data.polarizability ? ""
                                             : "The trap's intensity and scattering are those that this line alone "
-                                              "would give: give the line a polarizability.",
+                                              "would give: give `atom.polarizability`.",
                         !data.polarizability && is_guessed ? " " : "",
-                        is_guessed ? "The trap is taken to be magic: give the trap an excited_polarizability." : "");
+                        is_guessed ? "The trap is taken to be magic: give `trap.excited_polarizability`." : "");
         }
         const std::string line = text(species->atom.name, "'s ", name_of(species->line), " line");
         if (is_guessed && wavelength_of(light.frequency) < species->atom.known_above) {

@@ -165,17 +165,18 @@ private:
                     std::abs(fine.dark - coarse.dark) <= 2e-4 * fine.dark + 1e-9;
             }
         };
-        std::vector<std::string>& warnings = result_.record.warnings;
+        warning_list& warnings = result_.record.warnings;
         if (!run_watched(options_, halve)) {
-            warnings.insert(warnings.begin(),
-                            is_finite(fine.excited)
-                                ? "The solver was ended before it had converged."
-                                : "The solver was ended before its first answer, so there is no force. "
-                                  "A faster atom, or light with a shorter period, takes less time.");
+            warnings.add(is_finite(fine.excited) ? warning_kinds::not_converged : warning_kinds::ended_early,
+                         is_finite(fine.excited)
+                             ? "The solver was ended before it had converged."
+                             : "The solver was ended before its first answer, so there is no force. "
+                               "A faster atom, or light with a shorter period, takes less time.");
         }
         if (!result_.converged && is_finite(result_.force_error)) {
-            warnings.push_back(text("The average has not converged: the last halving of the step moved the force by ",
-                                    result_.force_error, " hbar k Gamma."));
+            warnings.add(warning_kinds::not_converged,
+                         text("The average has not converged: the last halving of the step moved the force by ",
+                              result_.force_error, " hbar k Gamma."));
         }
         result_.force = fine.*force;
         result_.excited_population = fine.excited;

@@ -2,6 +2,7 @@
 
 // Closed paths along z, in kernel units. One that runs on closes where trap and light have both come round.
 
+#include <molasses/detail/boundary.hpp>
 #include <molasses/hamiltonian/detail/terms.hpp>
 
 #include <algorithm>
@@ -132,14 +133,9 @@ template <class Potential> double find_bottom(const Potential& potential, double
 template <class Kinetic>
 std::optional<double> find_turning_point(const Kinetic& kinetic, double from, double step, long count) {
     for (long n = 1; n <= count; ++n) {
-        double outside = from + static_cast<double>(n) * step;
+        const double outside = from + static_cast<double>(n) * step;
         if (kinetic(outside) <= 0) {
-            double inside = outside - step;
-            for (int halving = 0; halving < 44; ++halving) {
-                const double middle = (inside + outside) / 2;
-                (kinetic(middle) > 0 ? inside : outside) = middle;
-            }
-            return inside;
+            return boundary([&](double x) { return kinetic(x) > 0; }, outside - step, outside, 44).first;
         }
     }
     return {};

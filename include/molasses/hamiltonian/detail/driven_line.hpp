@@ -128,12 +128,13 @@ inline void review_detunings(const hamiltonian_terms& terms, const atomic_scales
         const double least = std::max(0.25, 0.1 * std::abs(given(light)));
         const double driven = light.from_site && splitting > least ? driven_detuning(terms, light) : given(light);
         if (std::abs(driven - given(light)) > least) {
-            out.warnings.push_back(text("The ", light.level == 0 ? "cooling light" : "repumper", " is ",
-                                        in_words(driven),
-                                        " from the lines that it drives. A detuning from the site "
-                                        "counts only the trap's scalar shift, and the vector, tensor and Zeeman shifts "
-                                        "move those lines by ",
-                                        in_words(given(light) - driven), " more."));
+            out.warnings.add(warning_kinds::line_shifted,
+                             text("The ", light.level == 0 ? "cooling light" : "repumper", " is ", in_words(driven),
+                                  " from the lines that it drives. A detuning from the site "
+                                  "counts only the trap's scalar shift, and the vector, tensor and Zeeman shifts "
+                                  "move those lines by ",
+                                  in_words(given(light) - driven), " more."),
+                             {{"detuning_gamma", driven}});
         }
     }
     if (terms.drives.size() < 2) {
@@ -148,12 +149,14 @@ inline void review_detunings(const hamiltonian_terms& terms, const atomic_scales
     const auto misses = [&](double aim) { return std::abs(aim) < 1 && std::abs(raman - aim) > 0.25; };
     if ((given(cooling) > 0.5 && misses(as_written)) ||
         (two_references && std::abs(given(cooling)) > 0.5 && misses(if_counted_alike))) {
-        out.warnings.push_back(
-            text("The repumper is ", in_words(raman),
-                 " from Raman resonance, though the detunings look as if it were meant to be on it. ",
-                 two_references ? "One counts from the site and the other from the free atom: give "
-                                  "the repumper the cooling light's detuning_from."
-                                : "They count from different lines: see cooling_to and repumping_to."));
+        out.warnings.add(warning_kinds::off_raman_resonance,
+                         text("The repumper is ", in_words(raman),
+                              " from Raman resonance, though the detunings look as if it were meant to be on it. ",
+                              two_references ? "One counts from the site and the other from the free atom: give "
+                                               "both the same detuning_from."
+                                             : "They count from different lines: see `hyperfine_lines.cooling_to` and "
+                                               "`hyperfine_lines.repumping_to`."),
+                         {{"detuning_gamma", raman}});
     }
 }
 

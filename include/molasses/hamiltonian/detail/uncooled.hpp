@@ -72,13 +72,19 @@ inline void review_cooling(const hamiltonian_terms& terms, const cooled_motion& 
                                  : is_axis  ? text("xyz"[nearest])
                                             : "[" + list(vec3<double>{dark(0), dark(1), dark(2)}) + "]";
         const double heating = motion.scattering / (6 * scales.mass); // a third of a recoil energy for each photon
-        out.warnings.push_back(
-            text(std::setprecision(2), "No beam cools the motion along ", name, ". ",
-                 motion.depth > 0
-                     ? text(std::setprecision(2), "Unless the trap passes its energy on to other axes, recoil fills ",
-                            "the well in about ", motion.depth / heating * scales.time, ".")
-                     : text(std::setprecision(2), "Recoil heats it without end, at about ",
-                            units::heating_rate::from_si(heating * scales.energy.si() / scales.time.si()), ".")));
+        const std::string fault = "No beam cools the motion along " + name + ". ";
+        if (motion.depth > 0) {
+            const units::duration filled = motion.depth / heating * scales.time;
+            out.warnings.add(warning_kinds::uncooled_axis,
+                             text(std::setprecision(2), fault,
+                                  "Unless the trap passes its energy on to other axes, recoil fills the well in about ",
+                                  filled, "."),
+                             {{"fill_time_s", filled.si()}});
+        } else {
+            out.warnings.add(warning_kinds::uncooled_axis,
+                             text(std::setprecision(2), fault, "Recoil heats it without end, at about ",
+                                  units::heating_rate::from_si(heating * scales.energy.si() / scales.time.si()), "."));
+        }
     }
 }
 

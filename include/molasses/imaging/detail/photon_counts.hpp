@@ -3,6 +3,8 @@
 // The probability that a camera's signal, in photoelectrons, lies below or above a threshold. Both are kept, so that
 // the smaller has all its digits.
 
+#include <boost/math/quadrature/gauss.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -69,7 +71,10 @@ public:
             const double mean = background + signal * time;
             const double step = std::min(1 - time, 1 / std::max({1.0, signal / camera_.width(mean), loss}));
             tails last;
-            for (const auto& [node, weight] : gauss_legendre) {
+            for (int n = -2; n <= 2; ++n) {
+                const auto index = static_cast<std::size_t>(std::abs(n));
+                const double node = (1 + std::copysign(gauss::abscissa()[index], n)) / 2;
+                const double weight = gauss::weights()[index] / 2;
                 last = at(mean + signal * step * node);
                 total.add(weight * step * loss * std::exp(-loss * (time + step * node)), last);
             }
@@ -83,13 +88,8 @@ public:
     }
 
 private:
-    static constexpr double reach = 39; ///< a normal tail underflows beyond this
-    /// Nodes and weights on [0, 1].
-    static constexpr std::array<std::array<double, 2>, 5> gauss_legendre{{{0.04691007703066800, 0.11846344252809454},
-                                                                          {0.23076534494715845, 0.23931433524968324},
-                                                                          {0.5, 0.28444444444444444},
-                                                                          {0.76923465505284155, 0.23931433524968324},
-                                                                          {0.95308992296933200, 0.11846344252809454}}};
+    static constexpr double reach = 39;                      ///< a normal tail underflows beyond this
+    using gauss = boost::math::quadrature::gauss<double, 5>; ///< it lists the nodes from 0 to 1, of those from -1 to 1
 
     /// The tails, given n photoelectrons.
     [[nodiscard]] tails given(long n) const {

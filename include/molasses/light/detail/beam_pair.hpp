@@ -1,6 +1,5 @@
 #pragma once
 
-#include <molasses/light/beam_pair.hpp>
 #include <molasses/light/light.hpp>
 
 #include <cmath>

@@ -67,10 +67,7 @@ inline sample pool_strata(const std::vector<sample>& parts, const std::vector<st
         all.relaxation_time = std::max(all.relaxation_time, part.relaxation_time);
         all.converged = all.converged && part.converged;
         all.settled = all.settled && part.settled;
-        for (const std::string& warning : part.warnings) {
-            all.warnings.insert(part.settled ? all.warnings.end() : all.warnings.begin(),
-                                text("Along ", "xyz"[axes[s]], ": ", warning));
-        }
+        all.warnings.add_all(part.warnings, text("Along ", "xyz"[axes[s]], ": "));
     }
     all.hop_rate_is_bound = bounded > 0.1; // less than that moves the sum by under 0.05 decade
     all.log10_hop_rate.error = all.hop_rate_is_bound ? 0 : all.log10_hop_rate.error;

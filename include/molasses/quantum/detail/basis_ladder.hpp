@@ -30,7 +30,7 @@ public:
           open_(well_.open_states(1) <= max_states), probe_(site, axis, well_.grid(4, false), 0) {
         const Eigen::Index second = std::min(open_ ? well_.open_states(1) : 24, max_states_);
         require_memory(bytes_at(second, least_iterations), text("a basis of ", second, " states"),
-                       "take fewer states, or quantum trajectories");
+                       "lower `options.max_states`, or take quantum trajectories");
     }
 
     [[nodiscard]] const well_type& well() const { return well_; }

@@ -128,26 +128,32 @@ template <number Real> void review_grid(const grid_process<Real>& process, const
     const site_model& site = process.site();
     for (const std::size_t a : site.moving) {
         if (!found.extras.empty() && !process.sizes().open[a] && grid_request::followed_excess(found, a) > 1) {
-            found.warnings.push_back(text("The population along ", "xyz"[a],
-                                          " reaches the grid's edge, so the energy is too low: take more states."));
+            found.warnings.add(
+                warning_kinds::grid_too_small,
+                text("The population along ", "xyz"[a],
+                     " reaches the grid's edge, so the energy is too low: raise `quantum_motion.states`."));
         }
         if (!found.extras.empty() && process.sizes().open[a] && request.with_hops &&
             grid_request::open_excess(site, found, a) > 1) {
-            found.warnings.push_back(text("Atoms that hop along ", "xyz"[a],
-                                          " reach the grid's edge, so the lifetime is too long: take more states."));
+            found.warnings.add(
+                warning_kinds::grid_too_small,
+                text("Atoms that hop along ", "xyz"[a],
+                     " reach the grid's edge, so the lifetime is too long: raise `quantum_motion.states`."));
         }
         if (!found.extras.empty() && process.sizes().side[a] < grid_request::most_side(site, a) &&
             request.side_excess(found, a) > 1) {
-            found.warnings.push_back(text("The ", process.sizes().side[a], " side states along ", "xyz"[a],
-                                          " are too few for its population, so the other axes' figures may be off."));
+            found.warnings.add(warning_kinds::grid_too_small,
+                               text("The ", process.sizes().side[a], " side states along ", "xyz"[a],
+                                    " are too few for its population, so the other axes' figures may be off."));
         }
     }
     if (!request.with_hops) {
         return;
     }
     if (!site.is_separable()) {
-        found.warnings.emplace_back("This trap is not a sum over axes, so an atom can also leave with energy that it "
-                                    "holds along several. That is left out, and the lifetime may be too long.");
+        found.warnings.add(warning_kinds::axes_share_energy,
+                           "This trap is not a sum over axes, so an atom can also leave with energy that it "
+                           "holds along several. That is left out, and the lifetime may be too long.");
     }
     const double least = std::log10(least_hop_rate(process));
     for (std::size_t a = 0; a < 3; ++a) {

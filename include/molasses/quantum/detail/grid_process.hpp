@@ -73,7 +73,8 @@ public:
         require_sound_arithmetic<Real>();
         const double least_replicas = 4 * static_cast<double>(site.moving.size());
         require_memory(cost_.static_bytes + least_replicas * (cost_.context_bytes + 32 * cost_.walker_bytes),
-                       "a grid of " + grid_text(site, sizes) + " states", "take fewer states or moving axes");
+                       "a grid of " + grid_text(site, sizes) + " states",
+                       "lower `quantum_motion.side_states`, or move fewer axes");
         parts_ = std::make_shared<const parts>(site, plan, sizes);
     }
 

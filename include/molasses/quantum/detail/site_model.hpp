@@ -42,7 +42,7 @@ struct site_model {
         if (is_noisy) {
             throw bad_input(
                 "quantum motion cannot follow a chopped trap, nor noise in its intensity or position: take a classical "
-                "model, or give the heating that the noise brings as extra_heating",
+                "model, or give the heating that the noise brings as `conditions.extra_heating`",
                 "method");
         }
     }

@@ -86,14 +86,16 @@ public:
         const auto [energy, hops] = trends();
         if (energy > most_trend) {
             found.settled = false;
-            found.warnings.emplace_back("The atom has not settled, so there is no temperature and no lifetime. The two "
-                                        "halves of the run disagree: its energy still rises, so the figures so far are "
-                                        "too cold. It needs at least 4 times as long as it had.");
+            found.warnings.add(warning_kinds::not_settled,
+                               "The atom has not settled, so there is no temperature and no lifetime. The two "
+                               "halves of the run disagree: its energy still rises, so the figures so far are "
+                               "too cold. It needs at least 4 times as long as it had.");
         } else if (drifts()) {
-            found.warnings.push_back(text("The two halves of the run disagree: ",
-                                          energy < -most_trend ? "the energy falls, and may be too high."
-                                          : hops > 0 ? "hops grow more frequent, so the lifetime may be too long."
-                                                     : "hops grow rarer, so the lifetime may be too short."));
+            found.warnings.add(warning_kinds::still_drifting,
+                               text("The two halves of the run disagree: ",
+                                    energy < -most_trend ? "the energy falls, and may be too high."
+                                    : hops > 0           ? "hops grow more frequent, so the lifetime may be too long."
+                                                         : "hops grow rarer, so the lifetime may be too short."));
         }
     }
 

@@ -175,9 +175,10 @@ private:
             state_.found.values.fill(unknown());
         }
         state_.found.settled = false;
-        state_.found.warnings.push_back("The atom has not settled, so there is no temperature and no lifetime. It "
-                                        "began at rest, and the figures so far are too cold. " +
-                                        why);
+        state_.found.warnings.add(warning_kinds::not_settled,
+                                  "The atom has not settled, so there is no temperature and no lifetime. It "
+                                  "began at rest, and the figures so far are too cold. " +
+                                      why);
         return std::move(state_);
     }
 

@@ -3,7 +3,6 @@
 // What the traps that are made of real light share: polarizations, sublevel depths, and the light's own scattering.
 
 #include <molasses/trap/potential.hpp>
-#include <molasses/trap/trap_beam.hpp>
 
 #include <string>
 #include <vector>
@@ -76,10 +75,11 @@ public:
         if constexpr (requires { atom.plain(); }) {
             if (const plain_line* line = atom.plain()) {
                 add_photons({.scalar = line->ground_scalar(light)}, line->data.mass, light, exposure);
-                for (const std::string& doubt : {line->doubt(light, with_excited), line->unseen_loss(light)}) {
-                    if (!doubt.empty() && std::ranges::count(doubts_, doubt) == 0) {
-                        doubts_.push_back(doubt);
-                    }
+                if (const std::string doubt = line->doubt(light, with_excited); !doubt.empty()) {
+                    doubts_.add(warning_kinds::trap_shift_uncertain, doubt);
+                }
+                if (const std::string loss = line->unseen_loss(light); !loss.empty()) {
+                    doubts_.add(warning_kinds::loss_left_out, loss);
                 }
                 return;
             }
@@ -126,12 +126,12 @@ private:
         out.add("trap.rayleigh_rate", rayleigh_ * units::per_s);
         out.add("trap.raman_rate", raman_ * units::per_s);
         out.add("trap.recoil_heating", per_axis);
-        out.warnings.insert(out.warnings.end(), doubts_.begin(), doubts_.end());
+        out.warnings.add_all(doubts_);
         if (table_ends_) {
-            out.warnings.push_back(text("Below ", *table_ends_,
-                                        " the excited level's lines lie close together, and the ",
-                                        "species lists only some: its trap shift may be far off. Give the trap an ",
-                                        "excited_polarizability."));
+            out.warnings.add(warning_kinds::trap_shift_uncertain,
+                             text("Below ", *table_ends_, " the excited level's lines lie close together, and the ",
+                                  "species lists only some: its trap shift may be far off. Give ",
+                                  "`trap.excited_polarizability`."));
         }
 
         // Two levels, with half the stretched transition's strength.
@@ -146,13 +146,14 @@ private:
             }
         };
         compare(heating_ / (cooling * scales.energy.si() / scales.mass), 0.05,
-                text("recoil heating (", per_axis, " per axis, for extra_heating)"));
+                text("recoil heating (", per_axis, " per axis, for `conditions.extra_heating`)"));
         compare(depumping_ / cooling, 0.01, "pumping to the other ground level");
         compare((rayleigh_ + raman_) / cooling, 0.05, "false signal");
         if (!effects.empty()) {
-            out.warnings.push_back(text("The model leaves out the trap light's own ", rayleigh_ + raman_,
-                                        " photons per second. Against the cooling light's, they bring: ", effects,
-                                        "."));
+            out.warnings.add(warning_kinds::trap_scattering,
+                             text("The model leaves out the trap light's own ", rayleigh_ + raman_,
+                                  " photons per second. Against the cooling light's, they bring: ", effects, "."),
+                             {{"rate_per_s", rayleigh_ + raman_}});
         }
     }
 
@@ -171,7 +172,7 @@ private:
     double depumping_ = 0;
     double heating_ = 0; ///< in watts, along all three axes
     std::optional<units::length> table_ends_;
-    std::vector<std::string> doubts_; ///< of a line that is no alkali's
+    warning_list doubts_; ///< of a line that is no alkali's
 };
 
 } // namespace molasses::detail

@@ -129,7 +129,7 @@ public:
 
     void describe(record& out) const {
         out.add("unraveling", "wave packet");
-        out.warnings.insert(out.warnings.end(), warnings_.begin(), warnings_.end());
+        out.warnings.add_all(warnings_);
     }
 
     /// From the error maps of docs/accuracy.md: within the verified range, and over all the others.
@@ -338,7 +338,7 @@ private:
     vec3<std::size_t> moving_{};
     std::size_t moving_count_ = 0;
     bool any_free_ = false;
-    std::vector<std::string> warnings_;
+    warning_list warnings_;
 };
 
 } // namespace molasses::detail

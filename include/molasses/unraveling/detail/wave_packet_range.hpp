@@ -27,7 +27,7 @@ struct light_survey {
     }
 };
 
-template <class Apparatus> std::vector<std::string> packet_warnings(const Apparatus& setup) {
+template <class Apparatus> warning_list packet_warnings(const Apparatus& setup) {
     std::vector<std::string> outside;
     const auto check = [&](std::string_view name, double value, double low, double high) {
         const std::string note = text(name, " is ", value, ", not ", low, " to ", high);
@@ -66,13 +66,12 @@ template <class Apparatus> std::vector<std::string> packet_warnings(const Appara
     if (outside.empty()) {
         return {};
     }
-    std::string warning = "The wave packet's error is not known here: " + outside.front();
-    std::for_each(outside.begin() + 1, outside.end(), [&](const std::string& note) { warning += "; " + note; });
+    std::string words = "The wave packet's error is not known here: " + outside.front();
+    std::for_each(outside.begin() + 1, outside.end(), [&](const std::string& note) { words += "; " + note; });
     if (Apparatus::has_site && setup.moving_axes() > 1 && light_survey(setup.light()).crossed) {
-        warning +=
-            ". In lattices with all beams on it was up to three times too hot, and its lifetime decades too short";
+        words += ". In lattices with all beams on it was up to three times too hot, and its lifetime decades too short";
     }
-    return {warning + "."};
+    return {warning(warning_kinds::model_unfit, words + ".")};
 }
 
 } // namespace molasses::detail

@@ -1,6 +1,6 @@
 // The interface of release 1.0: sweeps under MPI.
 
-#include <molasses/analysis/mpi_sweep.hpp>
+#include <molasses/sweep/mpi_sweep.hpp>
 
 int main() {
     int provided = 0;

@@ -62,7 +62,7 @@ public:
         const grid_cost cost(site_, *usual_, sizes_, sizeof(scalar_of<Real>));
         require_memory(cost.static_bytes + 12 * (cost.context_bytes + 160 * cost.walker_bytes),
                        "a grid of " + grid_process<Real>::grid_text(site_, sizes_) + " states",
-                       "take fewer states or moving axes");
+                       "lower `quantum_motion.side_states`, or move fewer axes");
         facts.step = usual_->manifolds[0].step;
         facts.work = cost.tick / usual_->tick;
         facts.look = std::max(usual_->tick, 8 * facts.step);

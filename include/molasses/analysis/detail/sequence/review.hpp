@@ -47,10 +47,9 @@ inline std::vector<double> start_sublevels(const initial_state& start, const pie
     return shares;
 }
 
-inline void warn_once(const std::string& warning, record& out) {
-    if (std::ranges::find(out.warnings, warning) == out.warnings.end()) {
-        out.warnings.push_back(warning);
-    }
+/// A stage that is far too short for recoil to fill the well needs no cooling. A free atom's heating is in the result.
+inline bool applies_to_stage(const warning& one, double seconds) {
+    return !one.is(warning_kinds::uncooled_axis) || (!one.fields.empty() && seconds > 0.1 * one.fields[0].second);
 }
 
 /// The first stage's parameters, and what each later one changes.
@@ -61,14 +60,15 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
     all.add("start.mean_quanta", start.mean_quanta ? std::optional(list(*start.mean_quanta)) : std::nullopt);
     all.add("start.steady", start.steady ? "true" : "false");
     if (!start.temperature && !start.mean_quanta && !start.steady) {
-        all.warnings.emplace_back(
-            "The atoms start in the well's lowest state. Give the start a temperature if yours do not.");
+        all.warnings.add(warning_kinds::start,
+                         "The atoms start in the well's lowest state. Give `start.temperature` if yours do not.");
     }
     const piece_facts& first = line.before->facts;
     const vec3<double> energies = start_energies(start, first);
     if (first.holds() && std::ranges::max(energies) > first.site.depth / 6) {
-        all.warnings.emplace_back("The start is hotter than a sixth of the depth. It holds only the bound atoms, whose "
-                                  "mean energy is less than that temperature suggests.");
+        all.warnings.add(warning_kinds::start,
+                         "The start is hotter than a sixth of the depth. It holds only the bound atoms, whose "
+                         "mean energy is less than that temperature suggests.");
     }
     record last;
     for (const timeline::leg& leg : line.legs) {
@@ -80,13 +80,16 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
                 all.add(leg.name + (leg.given->ramps ? ".halfway." : ".") + parameter.first, parameter.second);
             }
         }
-        for (const std::string& warning : own.warnings) {
-            warn_once(warning, all);
+        const double seconds = leg.given->duration.si() * static_cast<double>(leg.passes);
+        for (const warning& one : own.warnings) {
+            if (applies_to_stage(one, seconds)) {
+                all.warnings.add(one);
+            }
         }
         if (const double leak = leg.middle->facts.terms.leak; leak > 0 && leg.middle->facts.saturation > 0) {
-            warn_once(text("A sequence leaves out the leak to dark levels, which takes one atom in ",
-                           std::setprecision(1), 1 / leak, " photons."),
-                      all);
+            all.warnings.add(warning_kinds::loss_left_out,
+                             text("A sequence leaves out the leak to dark levels, which takes one atom in ",
+                                  std::setprecision(1), 1 / leak, " photons."));
         }
         last = own;
     }
@@ -115,9 +118,8 @@ inline void review_phases(const piece_facts& before, const piece_facts& next, co
         new_size += population(is);
     }
     if (std::norm(overlap) < 0.98 * old_size * new_size) {
-        warn_once(
-            text("The beams' relative phases jump in ", name, ", where their beats do not all change by one factor."),
-            out);
+        out.warnings.add(warning_kinds::phases_jump, text("The beams' relative phases jump in ", name,
+                                                          ", where their beats do not all change by one factor."));
     }
 }
 

@@ -36,7 +36,7 @@ public:
         // A round takes a few seconds if it can.
         walkers_ = static_cast<std::size_t>(given.walkers.value_or(
             16 * static_cast<int>(std::clamp(1e7 / (16 * line_.work * static_cast<double>(replicas())), 1.0, 32.0))));
-        require_memory(4e3 * static_cast<double>(walkers_ * replicas()), "the atoms", "lower walkers");
+        require_memory(4e3 * static_cast<double>(walkers_ * replicas()), "the atoms", "lower `sequence.walkers`");
         result_.duration_s = line_.duration * line_.scales().time.si();
         result_.exposure_s = line_.exposure * line_.scales().time.si();
         result_.run.seed = options.seed;
@@ -96,7 +96,7 @@ private:
         const equilibrium_result found = line_.before->steady_state(rough);
         ended_ = is_at_limit();
         if (!found.run.settled && !ended_) {
-            throw bad_input("the light that the atoms start in has no steady state. " + found.record.warnings.front(),
+            throw bad_input("the light that the atoms start in has no steady state. " + why_unsettled(found.record),
                             "start.steady");
         }
         ended_ = ended_ || !found.run.settled;
@@ -274,20 +274,21 @@ private:
             result_.curve.push_back(moment.result(in_uK()));
             edge = std::max(edge, moment.edge.result().value);
         }
-        std::vector<std::string>& warnings = result_.record.warnings;
+        warning_list& warnings = result_.record.warnings;
         if (edge > 0.05) {
-            warnings.push_back(text("Up to ", std::round(100 * edge),
-                                    "% of the atoms lie at the edge of the grid's sides, ",
-                                    "so energy and loss may be far off: take more states."));
+            warnings.add(warning_kinds::grid_too_small,
+                         text("Up to ", std::round(100 * edge), "% of the atoms lie at the edge of the grid's sides, ",
+                              "so energy and loss may be far off: raise `quantum_motion.side_states`."));
         }
         if (result_.run.rounds == 0) {
             result_.run.settled = false;
             result_.survival = result_.loss = result_.photons = result_.hopped = result_.returned = result_.gone =
                 result_.hop_distance = unknown();
             result_.axis_energy_uK = result_.kinetic_energy_uK = result_.axis_mean_quanta = thrice(unknown());
-            warnings.insert(warnings.begin(),
-                            text("The run was ended ", std::round(100 * time_ / line_.duration),
-                                 "% of the way through the sequence, so it has only the curves so far."));
+            warnings.add(warning_kinds::ended_early,
+                         text("The run was ended ", std::round(100 * time_ / line_.duration),
+                              "% of the way through the sequence, so it has only the curves so far."),
+                         {{"share_done", time_ / line_.duration}});
             return;
         }
         if (result_.loss.value == 0 && now_->facts.holds()) {
@@ -305,9 +306,11 @@ private:
             const auto [factor, figure] = worst_figure();
             result_.run.missing = text("the ", figure, " has too large an error; it needs about ",
                                        rounded_up_roughly(std::max(factor, 2.0)), " times as long");
-            warnings.push_back(text("The run did not converge: it was ended after ",
-                                    options_->earlier_rounds + result_.run.rounds,
-                                    " rounds, and its errors may be too small."));
+            warnings.add(warning_kinds::not_converged,
+                         text("The run did not converge: it was ended after ",
+                              options_->earlier_rounds + result_.run.rounds,
+                              " rounds, and its errors may be too small."),
+                         {{"rounds", static_cast<double>(options_->earlier_rounds + result_.run.rounds)}});
         }
     }
 

@@ -3,6 +3,7 @@
 // From the replicas of a sequence to estimates with errors.
 
 #include <molasses/analysis/detail/sequence/replica.hpp>
+#include <molasses/detail/boundary.hpp>
 
 namespace molasses::detail {
 
@@ -36,12 +37,8 @@ private:
 
 /// The action of the orbit along one axis that has this energy, over h.
 inline double action_of(const piece_facts& facts, std::size_t axis, double energy) {
-    double inside = 0;
-    double outside = facts.site.half_width[axis];
-    for (int n = 0; n < 20; ++n) {
-        const double middle = (inside + outside) / 2;
-        (facts.potential_along(axis, middle) < energy ? inside : outside) = middle;
-    }
+    const auto is_allowed = [&](double x) { return facts.potential_along(axis, x) < energy; };
+    const double outside = boundary(is_allowed, 0, facts.site.half_width[axis], 20).second;
     constexpr int nodes = 6; // the midpoint rule in the angle, with x = turning point * sin(angle)
     double sum = 0;
     for (int n = 0; n < nodes; ++n) {

@@ -14,7 +14,7 @@ template <class Make> auto in_stage(const std::string& name, Make&& make) {
         if (fault.parameter.starts_with(name)) {
             throw;
         }
-        throw bad_input(text("in ", name, ", ", fault.what()), name);
+        std::throw_with_nested(bad_input(text("in ", name, ", ", fault.what()), name));
     }
 }
 

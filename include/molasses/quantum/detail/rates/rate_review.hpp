@@ -56,12 +56,14 @@ inline void review_beams(const std::vector<lit_line>& lines, record& out) {
         }
     }
     if (interfere) {
-        out.warnings.emplace_back("The rate equations add the beams' rates, and not their fields. So the result is for "
-                                  "phases that drift: an atom at a node of a steady standing wave would differ.");
+        out.warnings.add(warning_kinds::rate_equations_omit,
+                         "The rate equations add the beams' rates, and not their fields. So the result is for "
+                         "phases that drift: an atom at a node of a steady standing wave would differ.");
     }
     if (swings) {
-        out.warnings.emplace_back("A dither spreads a beam over more than half a linewidth, which the rate equations "
-                                  "leave out.");
+        out.warnings.add(warning_kinds::rate_equations_omit,
+                         "A dither spreads a beam over more than half a linewidth, which the rate equations "
+                         "leave out.");
     }
 }
 
@@ -71,11 +73,12 @@ inline void review_axes(const rate_table& rates, const site_model& site, record&
     for (std::size_t i = 0; i < site.moving.size(); ++i) {
         const std::size_t a = site.moving[i];
         if (rates.axes[i].is_cut) {
-            out.warnings.push_back(
-                text("Along ", "xyz"[a], " the well has too many levels, so an atom counts as lost at ",
-                     std::round(100 * rates.axes[i].top / site.depth(a)),
-                     "% of its depth. Hops come out too frequent, and an energy above ",
-                     std::round(rates.axes[i].top / 5 * site.scales.energy / units::uK), " uK along it too low."));
+            out.warnings.add(warning_kinds::grid_too_small,
+                             text("Along ", "xyz"[a], " the well has too many levels, so an atom counts as lost at ",
+                                  std::round(100 * rates.axes[i].top / site.depth(a)),
+                                  "% of its depth. Hops come out too frequent, and an energy above ",
+                                  std::round(rates.axes[i].top / 5 * site.scales.energy / units::uK),
+                                  " uK along it too low."));
         }
         for (std::size_t j = 0; j < i; ++j) {
             const std::size_t b = site.moving[j];
@@ -91,9 +94,10 @@ inline void review_axes(const rate_table& rates, const site_model& site, record&
         }
     }
     if (!alike.empty()) {
-        out.warnings.push_back("The rate equations cool " + alike +
-                               " apart, as if their frequencies differed by a few percent. With equal ones, the "
-                               "direction across the slanted beams would be cooled less, or not at all.");
+        out.warnings.add(warning_kinds::rate_equations_omit,
+                         "The rate equations cool " + alike +
+                             " apart, as if their frequencies differed by a few percent. With equal ones, the "
+                             "direction across the slanted beams would be cooled less, or not at all.");
     }
 }
 
@@ -103,16 +107,18 @@ inline void review_rates(const rate_table& rates, const site_model& site, const 
     review_beams(lines, out);
     review_axes(rates, site, out);
     if (rates.from.size() > 1) {
-        out.warnings.emplace_back(
-            "The rate equations have no coherence between the ground sublevels, and so no cooling "
-            "by polarization gradients. Where that works, the atom is colder.");
+        out.warnings.add(warning_kinds::rate_equations_omit,
+                         "The rate equations have no coherence between the ground sublevels, and so no cooling "
+                         "by polarization gradients. Where that works, the atom is colder.");
     }
     if (rates.mixing > 0.2) {
-        out.warnings.emplace_back("The trap mixes the excited sublevels within a few levels of its bottom, which the "
-                                  "rate equations leave out. Their result is only a rough one.");
+        out.warnings.add(warning_kinds::rate_equations_omit,
+                         "The trap mixes the excited sublevels within a few levels of its bottom, which the "
+                         "rate equations leave out. Their result is only a rough one.");
     }
     if (!is_narrow(site.scales)) {
-        out.warnings.emplace_back("The rate equations were verified only for cooling on a narrow line.");
+        out.warnings.add(warning_kinds::model_unfit,
+                         "The rate equations were verified only for cooling on a narrow line.");
     }
 }
 

@@ -1,0 +1,134 @@
+#pragma once
+
+// A scenario in the library's own terms.
+
+#include <engine/input/entry.hpp>
+
+#include <molasses/imaging/camera_frames.hpp>
+#include <molasses/molasses.hpp>
+
+#include <memory>
+#include <variant>
+
+namespace engine {
+
+/// Of scenario files. It rises only if a key is removed or changes its meaning.
+inline constexpr int scenario_format = 1;
+
+enum class level_scheme { closed, d1, d2 };
+
+struct atom_choice {
+    int twice_i = 3; ///< or 2 F - 1, for a closed line that is no alkali's
+    level_scheme levels = level_scheme::closed;
+    molasses::alkali_data species{};
+    std::optional<molasses::transition_data> line{}; ///< given by hand, in place of a species
+    molasses::hyperfine_lines lines{};
+    std::shared_ptr<const void> storage{}; ///< what the views in `species` refer to
+    /// In place of an alkali. With `is_second`, it is the broad line beside this narrow one.
+    std::optional<molasses::detail::species_line> two_electron{};
+};
+
+using trap_kind =
+    std::variant<molasses::no_trap, molasses::lattice, molasses::open_lattice, molasses::tweezer, molasses::ideal_well>;
+using light_kind = std::variant<molasses::alternating_1d, molasses::offset_3d, molasses::one_axis, molasses::beam_list>;
+using splitter_kind = std::variant<molasses::weighted_ensemble, molasses::hmcme, molasses::direct>;
+
+enum class motion_model {
+    automatic,
+    wave_packet,
+    semiclassical,
+    mean_force,
+    quantum_steady_state,
+    quantum_trajectories,
+    rate_equations
+};
+
+struct method_choice {
+    motion_model motion = motion_model::automatic;
+    bool wants_lifetime = true;
+    splitter_kind splitter{};
+    bool paper_integrator = false;
+    std::optional<double> step{}; ///< in 1 / Gamma
+    std::optional<int> states{};  ///< of quantum motion
+    molasses::run_options options{};
+    std::optional<molasses::model_choice> chosen{}; ///< once `motion` has been picked for a scenario that names none
+
+    [[nodiscard]] bool is_quantum() const {
+        return motion == motion_model::quantum_steady_state || motion == motion_model::quantum_trajectories;
+    }
+};
+
+/// What relates the units of one of a trap's beams, in SI. Each is 0 where the beam has none.
+struct trap_beam_geometry {
+    double wavelength = 0;
+    double period = 0;
+    double area = 0; ///< its power over the intensity at its centre
+};
+
+struct trap_choice {
+    trap_kind kind{};
+    std::array<trap_beam_geometry, 3> beams{}; ///< of each axis. A tweezer's is the first.
+    molasses::vec3<double> turn_axis{0, 0, 1};
+    double turn_angle = 0;
+    molasses::chop chop{};
+
+    [[nodiscard]] bool holds() const { return !std::holds_alternative<molasses::no_trap>(kind); }
+};
+
+struct imaging_choice {
+    molasses::camera camera{};
+    molasses::image_options options{};
+};
+
+struct scenario;
+
+/// A stage with a duration, or a group.
+struct stage_choice {
+    molasses::units::duration duration{};
+    bool imaged = true;
+    bool ramps = false;
+    motion_model motion = motion_model::automatic;
+    std::function<scenario(double)> at{}; ///< its apparatus, given the share of it that has passed
+    std::uint64_t repeat = 1;
+    std::vector<stage_choice> group{};
+};
+
+struct sequence_choice {
+    molasses::initial_state start{}; ///< but for its setting, which is this:
+    stage_choice before{};
+    std::vector<stage_choice> stages{};
+    bool split = true;
+    std::optional<int> walkers{};
+};
+
+struct scenario {
+    atom_choice atom;
+    molasses::atomic_scales scales;
+    atom_units units{scales.frequency.si(), scales.speed.si(), scales.intensity.si()};
+    trap_choice trap{};
+    light_kind cooling{};
+    std::optional<light_kind> repumper{};
+    std::optional<light_kind> imaging_light{}; ///< on the broad line, while the cooling light drives the narrow one
+    molasses::conditions conditions{};
+    std::optional<molasses::units::duration> background_lifetime{};
+    method_choice method{};
+    std::vector<molasses::imaged_site> sites{}; ///< none, unless there is an average over them
+    std::optional<imaging_choice> imaging{};
+    std::optional<molasses::frame_options> frame{};
+    molasses::warning_list warnings{};
+    std::optional<sequence_choice> sequence{}; ///< with none, the question is the steady state
+};
+
+/// Rewrites the document as the resolved scenario. The library's `bad_input` may pass through.
+[[nodiscard]] scenario read_scenario(node& document);
+
+/// The same atom and trap as its broad line sees them, with the imaging light in the cooling light's place.
+[[nodiscard]] scenario on_imaging_line(scenario given);
+
+/// The library's message, with the scenario's keys in place of the settings that it names in backticks.
+[[nodiscard]] std::string with_scenario_keys(std::string_view message);
+
+/// Throws the library's complaint again as an `input_error`, at the key that it concerns.
+[[noreturn]] void refuse_at_key(const node& document, const molasses::bad_input& fault);
+
+} // namespace engine

@@ -1,0 +1,255 @@
+// Reads [start] and the stages.
+
+#include <engine/scenario/stage_changes.hpp>
+
+#include <engine/input/input_error.hpp>
+#include <engine/input/limits.hpp>
+#include <engine/input/text.hpp>
+#include <engine/scenario/slips.hpp>
+
+namespace engine {
+
+using namespace molasses;
+
+namespace {
+
+class stage_reader {
+public:
+    stage_reader(const node& tables, scenario& into) : into_(&into), plain_(tables, into), last_(plain_) {
+        last_.read();
+    }
+
+    stage_choice read_start(const std::optional<entry>& table) {
+        return table ? read_apparatus_of(*table) : stage_choice{.motion = into_->method.motion, .at = fixed(plain_)};
+    }
+    stage_choice plain_stage(units::duration duration) {
+        return {.duration = duration, .motion = into_->method.motion, .at = fixed(plain_)};
+    }
+
+    std::vector<stage_choice> read_list(const entry& list) {
+        std::vector<stage_choice> all;
+        for (const entry& table : list.list(1, limits::stages)) {
+            table.table({"duration", "set", "ramp", "light", "trap", "imaged", "repeat", "stage"});
+            if (++count_ > limits::stages) {
+                table.refuse("the sequence passes the limit of " + std::to_string(limits::stages) + " stages");
+            }
+            stage_choice one;
+            if (table.one_of({"duration", "stage"}) == "stage") {
+                one.group = read_list(table["stage"]);
+            } else {
+                one = read_apparatus_of(table);
+                one.duration = quantity_in<units::duration>(table["duration"], sign::positive);
+                one.imaged = table.get("imaged", "true").truth();
+            }
+            if (const auto repeat = table.find("repeat")) {
+                one.repeat = repeat->whole(1, sequence::most_passes);
+            }
+            table.finish("a group, whose own stages say what it does");
+            all.push_back(std::move(one));
+        }
+        return all;
+    }
+
+private:
+    struct ramp {
+        names steps;
+        node from;
+        node to;
+    };
+
+    static std::function<scenario(double)> fixed(changed_tables tables) {
+        return [own = tables.read()](double /*share*/) { return own; };
+    }
+
+    /// Calls `use`, and puts a complaint at the stage's own key.
+    template <class Use> static void at_key(const entry& table, const names& steps, Use&& use) {
+        const std::string owner = path_text(table.path());
+        try {
+            use();
+        } catch (const bad_text& fault) {
+            throw input_error(table.raw().origin, owner + "." + path_text(steps), fault.what());
+        } catch (const input_error& fault) {
+            throw input_error(fault.where, owner + "." + fault.name, fault.why);
+        }
+    }
+
+    static void require_changeable(const names& steps) {
+        const names open{"trap", "cooling", "repumper", "field", "environment"};
+        const names closed{"atom", "method", "imaging", "frame", "sites", "start", "stage", "title", "format"};
+        const std::string key = path_text(steps);
+        if (std::count(closed.begin(), closed.end(), steps[0]) > 0 || key.starts_with("trap.turn") ||
+            key == "environment.background_lifetime") {
+            throw bad_text("this key cannot change during a sequence. Those of " + joined(open, ", ") +
+                           " can, but for trap.turn and the gas, and so can method.motion");
+        }
+        if (std::count(open.begin(), open.end(), steps[0]) == 0 || steps.size() < 2) {
+            throw bad_text("unknown key; a stage's keys begin with " + joined(open, ", ") + ", as in \"trap.depth\"");
+        }
+    }
+
+    /// Applies one of the two tables, and leaves its values in their standard spelling.
+    std::vector<change> apply(const entry& table, changed_tables& tables, motion_model* motion) {
+        if (!table.is_table()) {
+            table.refuse(R"(it must be a table, such as { "trap.depth" = "1 mK" })");
+        }
+        std::vector<change> all;
+        at_key(table, {}, [&] { all = changes_in(table); });
+        std::erase_if(all, [&](const change& one) {
+            const bool is_motion = motion != nullptr && path_text(one.steps) == "method.motion";
+            if (is_motion) {
+                *motion = motion_in(table["method"]["motion"]);
+            }
+            return is_motion;
+        });
+        for (const change& one : all) {
+            at_key(table, one.steps, [&] {
+                require_changeable(one.steps);
+                tables.set(one.steps, *one.value);
+            });
+        }
+        at_key(table, {}, [&] {
+            tables.read();
+            for (const slip& found : find_slips(tables.document(), into_->units.gamma)) {
+                if (std::ranges::any_of(
+                        all, [&](const change& one) { return found.key.starts_with(path_text(one.steps)); })) {
+                    into_->warnings.add(molasses::warning_kinds::doubtful_input,
+                                        path_text(table.path()) + "." + found.key + ": " + found.cause);
+                }
+            }
+        });
+        for (const change& one : all) {
+            if (const auto read = tables.value_at(one.steps);
+                read && (read->text != "0" || read->is != node::shape::text)) {
+                *one.value = *read;
+                one.value->key = one.steps.back();
+                one.value->si.reset(); // its slips were sought above
+            }
+        }
+        return all;
+    }
+
+    stage_choice read_apparatus_of(const entry& table) {
+        stage_choice one{.motion = into_->method.motion};
+        changed_tables tables = plain_;
+        std::vector<change> named;
+        if (const auto set = table.find("set")) {
+            named = apply(*set, tables, &one.motion);
+        }
+        const changed_tables at_first = tables;
+        std::vector<ramp> ramps;
+        if (const auto given = table.find("ramp")) {
+            for (const change& target : apply(*given, tables, nullptr)) {
+                const bool is_set = std::ranges::count(named, target.steps, &change::steps) > 0;
+                at_key(*given, target.steps,
+                       [&] { ramps.push_back(ramp_to(target, is_set ? at_first : last_, tables)); });
+                named.push_back(target);
+            }
+        }
+        if (const auto on = table.find("trap"); on && !on->truth()) {
+            tables.turn_off_trap();
+            for (const names& steps : ramped_) { // with no trap, none of its keys matters
+                named.insert(named.end(), steps[0] == "trap" ? 1 : 0, {steps, nullptr});
+            }
+        }
+        if (const auto on = table.find("light"); on && !on->truth()) {
+            tables.turn_off_light();
+        }
+        for (const names& steps : std::exchange(ramped_, {})) {
+            if (std::ranges::count(named, steps, &change::steps) == 0) {
+                into_->warnings.add(
+                    molasses::warning_kinds::ramp_jumps_back,
+                    path_text(table.path()) + " does not name " + path_text(steps) +
+                        ", so after its ramp that jumps back to the value at the top. To hold it, set it.");
+            }
+        }
+        last_ = tables;
+        last_.read();
+        one.ramps = !ramps.empty();
+        for (const ramp& own : ramps) {
+            ramped_.push_back(own.steps);
+        }
+        one.at = ramps.empty() ? fixed(tables) : [tables, ramps](double share) {
+            changed_tables now = tables;
+            for (const ramp& own : ramps) {
+                now.set(own.steps, between(own.from, own.to, share));
+            }
+            return now.read();
+        };
+        return one;
+    }
+
+    static ramp ramp_to(const change& target, const changed_tables& before, const changed_tables& after) {
+        const std::optional<node> from = before.value_at(target.steps);
+        const std::optional<node> to = after.value_at(target.steps);
+        if (!from || !to) {
+            throw bad_text("the stage before has no such key to ramp from: give the first value in this stage's set");
+        }
+        static_cast<void>(between(*from, *to, 0.5));
+        return {target.steps, *from, *to};
+    }
+
+    scenario* into_;
+    changed_tables plain_;
+    changed_tables last_;       ///< as the stage before left them
+    std::vector<names> ramped_; ///< by that stage
+    std::size_t count_ = 0;
+};
+
+initial_state start_in(const entry& table) {
+    table.table({"temperature", "mean_quanta", "steady", "sublevel", "sublevels", "set"});
+    table.at_most_one_of({"temperature", "mean_quanta", "steady"});
+    table.at_most_one_of({"sublevel", "sublevels"});
+    initial_state start;
+    if (const auto temperature = table.find("temperature")) {
+        start.temperature = quantity_in<units::energy>(*temperature, sign::non_negative);
+    }
+    if (const auto quanta = table.find("mean_quanta")) {
+        const auto one = [](const entry& value) { return value.number(0, 1e9); };
+        start.mean_quanta = quanta->is_value() ? detail::thrice(one(*quanta)) : quanta->array<3>(one);
+    }
+    start.steady = table.has("steady") && table["steady"].truth();
+    if (const auto shares = table.find("sublevels")) {
+        for (const entry& share : shares->list(1, 64)) {
+            start.sublevels.push_back(share.number(sign::non_negative));
+        }
+    }
+    return start;
+}
+
+/// m, as 2, -1.5 or "-3/2".
+std::vector<double> one_sublevel(const entry& value, int twice_f) {
+    const names parts = split(ascii_spelling(value.text()), '/');
+    const auto top = split_number(parts[0]);
+    const bool is_number = top && top->rest.empty() && (parts.size() == 1 || (parts.size() == 2 && parts[1] == "2"));
+    const double place = is_number ? top->number / static_cast<double>(parts.size()) + twice_f / 2.0 : -1;
+    if (place < 0 || place > twice_f || place != std::round(place)) {
+        value.refuse(in_quotes(value.text()) +
+                     " is out of range: it must be an m from -F to F, with F = " + number_text(twice_f / 2.0));
+    }
+    std::vector<double> shares(static_cast<std::size_t>(twice_f) + 1);
+    shares[static_cast<std::size_t>(place)] = 1;
+    return shares;
+}
+
+} // namespace
+
+void read_sequence(const entry& root, const node& tables, scenario& into) {
+    stage_reader reader(tables, into);
+    sequence_choice read = *into.sequence;
+    const std::optional<entry> start = root.find("start");
+    if (start) {
+        read.start = start_in(*start);
+        if (const auto sublevel = start->find("sublevel")) {
+            read.start.sublevels = one_sublevel(*sublevel, into.atom.twice_i + 1);
+        }
+    }
+    read.before = reader.read_start(start);
+    const auto exposure = into.imaging ? std::exchange(into.imaging->options.exposure, std::nullopt) : std::nullopt;
+    if (exposure && root.has("stage")) {
+        root["imaging"]["exposure"].refuse("it contradicts the stages, which set the exposure: remove it");
+    }
+    read.stages = exposure ? std::vector{reader.plain_stage(*exposure)} : reader.read_list(root["stage"]);
+    into.sequence = std::move(read);
+}
+
+} // namespace engine
