@@ -49,5 +49,9 @@ if(Python3_FOUND AND NOT MSVC)
     endforeach()
     add_test(NAME misuse COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/misuse/check.py ${CMAKE_CXX_COMPILER}
                                  "${includes}" COMMAND_EXPAND_LISTS)
+    # The programs that each release's manual showed, as they were.
+    file(GLOB released CONFIGURE_DEPENDS compatibility/*/programs/*.cpp)
+    add_test(NAME released_programs COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only "${includes}" ${released}
+             COMMAND_EXPAND_LISTS)
     add_test(NAME layout COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/layout.py)
 endif()

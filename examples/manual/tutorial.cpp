@@ -22,7 +22,8 @@ int main() {
     std::cout << quantum_steady_state(atom, trap, light, along_z);
 
     const auto at = [&](frequency detuning) {
-        return equilibrium(atom, trap, one_axis{detuning, light.intensity}, along_z, {.energy_precision = 0.05});
+        const one_axis detuned{.detuning = detuning, .intensity = light.intensity};
+        return equilibrium(atom, trap, detuned, along_z, {.energy_precision = 0.05});
     };
     for (const auto& point : sweep(at, evenly_spaced(-35 * MHz, -20 * MHz, 3))) {
         std::cout << std::get<0>(point.parameters) << ": " << point.result.value().energy_uK << " uK\n";

@@ -19,8 +19,10 @@ int main(int argc, char** argv) {
         auto out = setting.open("figure1.csv", "panel,z_nm,m_minus_hbar_gamma,m_plus_hbar_gamma");
 
         const auto draw = [&](char panel, const auto& trap, double phase) {
-            const one_axis light{paper::alternating.detuning, paper::alternating.intensity,
-                                 pair_polarization::lin_perp_lin, phase};
+            const one_axis light{.detuning = paper::alternating.detuning,
+                                 .intensity = paper::alternating.intensity,
+                                 .polarization = pair_polarization::lin_perp_lin,
+                                 .phase = phase};
             const int points = setting.full ? 200 : 40;
             for (int n = -points; n <= points; ++n) {
                 const length z = 400 * nm * n / points;

@@ -34,8 +34,10 @@ void draw(const paper::setting& setting) {
 
     // A path of constant energy is named by its velocity at the bottom of the potential.
     const auto curve = [&](const auto& trap, const cooling& kind, bool dragged, const std::vector<double>& velocities) {
-        const one_axis light{paper::alternating.detuning, paper::alternating.intensity, kind.polarization,
-                             kind.phase_over_pi * std::numbers::pi};
+        const one_axis light{.detuning = paper::alternating.detuning,
+                             .intensity = paper::alternating.intensity,
+                             .polarization = kind.polarization,
+                             .phase = kind.phase_over_pi * std::numbers::pi};
         for (const double velocity : velocities) {
             const double kinetic = scales.mass * velocity * velocity / 2;
             const force_result found = average_force(paper::atom, trap, light,

@@ -34,8 +34,9 @@ void sisyphus(const setting& chosen, csv& out) {
     for (const auto& [depth, kinetic] : {std::pair{200.0, 41.5}, {400.0, 69.7}}) {
         for (const double detuning : {-5.0, -10.0}) { // the depth is (2 / 3) |detuning| s / (1 + 4 detuning^2)
             const double s = depth / (2 * 804.4) * 1.5 * (1 + 4 * detuning * detuning) / -detuning;
-            const one_axis light{detuning * one.linewidth(), s * one.saturation_intensity(),
-                                 pair_polarization::lin_perp_lin};
+            const one_axis light{.detuning = detuning * one.linewidth(),
+                                 .intensity = s * one.saturation_intensity(),
+                                 .polarization = pair_polarization::lin_perp_lin};
             compare(chosen, out, detail::text("F = 1/2 in ", depth, " recoils at ", detuning, " Gamma"), one, light,
                     axes::z, 2 * kinetic * recoil);
         }

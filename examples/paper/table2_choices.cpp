@@ -62,7 +62,7 @@ void compare_choices(const setting& chosen) {
     lattice parallel = trap;
     parallel.x.polarization = polarization::z;
     measure("two lattice beams polarized alike", simulate(parallel, alternating), weighted_ensemble{});
-    const ideal_well scalar{1.4 * hbar * linewidth, 397.5 * nm};
+    const ideal_well scalar{.depth = 1.4 * hbar * linewidth, .period = 397.5 * nm};
     measure("no tensor shift", make_simulator(atom, scalar, alternating, mean_force{}), weighted_ensemble{});
     measure("its integrator", make_simulator(atom, trap, alternating, mean_force{}, paper_rk3{}), weighted_ensemble{});
 }

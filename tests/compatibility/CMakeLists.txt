@@ -1,5 +1,5 @@
-# Each folder holds programs and files as a user of that release wrote or stored them. They are never edited: a later
-# release must pass them as they are, and adds a folder of its own.
+# Each folder holds programs and files as a user of that release wrote or stored them. A later release must pass them
+# as they are, but for an upgrade step in docs/changelog.md, and adds a folder of its own.
 
 file(GLOB programs CONFIGURE_DEPENDS */*.cpp)
 molasses_program(molasses_compatibility ${programs})

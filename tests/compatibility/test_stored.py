@@ -69,3 +69,29 @@ class Stored(ProgramTest):
                 found = [float(row["energy_uK"]) for row in rows(out)[-2:]]
                 self.assertEqual(found, [point["energy_uK"]["value"] for point in reversed(points)])
             self.assertTrue((out / "points.jsonl").read_bytes().startswith((stored / "points.jsonl").read_bytes()))
+
+    def goes_on(self, stored: Path, *command: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The result that a folder held, and that of the same command now. No stored run may be lost, or made again."""
+        out = Path(shutil.copytree(stored, self.folder / stored.parent.name))
+        found = self.answer(*command, "--out", out)
+        before, after = ((folder / "runs.jsonl").read_bytes() for folder in (stored, out))
+        self.assertTrue(after.startswith(before))
+        settings = [tuple(json.loads(line)["settings"]) for line in after.splitlines()]
+        self.assertEqual(len(set(settings)), len(settings))
+        self.assertLess(len(settings), 1.5 * len(before.splitlines()))
+        result = json.loads((stored / "result.json").read_text())
+        self.assertLessEqual(set(result), set(found))
+        return result, found
+
+    def test_a_search_opens_whole(self) -> None:
+        for stored in self.stored("*/search"):
+            vary = ["--vary", "cooling.detuning=-2:-8 Gamma", "--points", "6"]
+            result, found = self.goes_on(stored, "optimize", stored.with_name("result.json"), *vary)
+            self.assert_near(found["values"]["cooling.detuning"], result["values"]["cooling.detuning"], 0.05)
+
+    def test_a_fit_opens_whole(self) -> None:
+        for stored in self.stored("*/fit"):
+            files = [stored.with_name("result.json"), stored.with_name("measured.csv")]
+            result, found = self.goes_on(stored, "fit", *files, "--find", "scale(cooling.intensity)=0.5:1.5")
+            ours, theirs = (one["values"]["scale(cooling.intensity)"] for one in (found, result))
+            self.assertLess(abs(ours["value"] - theirs["value"]), theirs["error"])
