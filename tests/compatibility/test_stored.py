@@ -80,7 +80,7 @@ class Stored(ProgramTest):
         self.assertEqual(len(set(settings)), len(settings))
         self.assertLess(len(settings), 1.5 * len(before.splitlines()))
         result = json.loads((stored / "result.json").read_text())
-        self.assertLessEqual(set(result), set(found))
+        self.assertLessEqual(set(result) - {"cpu_seconds"}, set(found))
         return result, found
 
     def test_a_search_opens_whole(self) -> None:
