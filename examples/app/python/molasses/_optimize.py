@@ -33,7 +33,8 @@ DEEPER = 4  # a promising run that was cut off gets this many times the rounds,
 MOST_DEEPENED = 2  # so many times
 A_CUT = "method.rounds=1"  # which the exact solver refuses
 HALF_SIZE = "method.replicas=4"  # a rough run is mostly settling, whose cost goes as the replicas
-FRESH_SEEDS = 3
+ALLOWANCE = 1.5  # a run gets this many times the rounds that the best points needed
+FRESH_SEEDS = 3  # or one fewer after a search of half the size, beside whose runs they are costly
 DRIFT_SEEDS, WINNER_SEEDS = 500_000, 900_000  # where their indices start
 
 
@@ -110,14 +111,14 @@ class Search:
         return [run for _, run in sorted(scored, key=lambda pair: -pair[0])[:3]]
 
     def rounds_for(self, points: Sequence[Run], rough: float) -> int:
-        """Twice what the best points needed. A poor point, which settles slowly, is so cut off early.
+        """Somewhat more than the best points needed. A poor point, which settles slowly, is so cut off early.
 
         A run that was cut off needed no more than it got: it has its answer, or is deepened by itself.
         """
         key = "precision" if self.goal.needs_lifetime else "energy_precision"
         needed = [
             run.result.get("rounds", 0)
-            * (1 if self.is_cut(run) else 2 * self.error(key, run.note["rough"]) / self.error(key, rough))
+            * (1 if self.is_cut(run) else ALLOWANCE * self.error(key, run.note["rough"]) / self.error(key, rough))
             for run in self.leaders(points)
         ]
         return max(math.ceil(median(needed)), FIRST_ROUNDS)
@@ -282,7 +283,8 @@ def find_optimum(
         rounds = search.final_rounds(known)
         is_refined = bool(search.quick and checked["is_refined"])
         stage = "fresh" if is_refined else "winner"
-        fresh = runs.make([search.ask(stage, WINNER_SEEDS + n, best, 1, rounds) for n in range(FRESH_SEEDS)])
+        seeds = FRESH_SEEDS - (HALF_SIZE in shortcuts)
+        fresh = runs.make([search.ask(stage, WINNER_SEEDS + n, best, 1, rounds) for n in range(seeds)])
         final = runs.make([search.ask("winner", WINNER_SEEDS + FRESH_SEEDS, best)]) if is_refined else fresh
         optimum = optimum_of(parameters, aim, limits, land, fresh, final, tolerance, list(runs), known, is_finished)
         if folder is not None:
