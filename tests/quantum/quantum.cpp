@@ -127,7 +127,7 @@ TEST_CASE("the steady state is the same along each axis") {
 TEST_CASE("the steady state warns of what it cannot resolve") {
     const auto cut = quantum_steady_state(atom, deep, crossed(2, -0.2, 1), along_z, {.max_states = 8});
     CHECK(!cut.converged);
-    CHECK(warns(cut.record, "raise max_states"));
+    CHECK(warns(cut.record, "raise `options.max_states`"));
 
     const beam_list sideband{{wave({0, 0, 1}, polarization::sigma_plus, -0.6, 0.02)}};
     const auto cold = quantum_steady_state(atom, well(25, 25), sideband);

@@ -90,7 +90,7 @@ TEST_CASE_TEMPLATE("a run cut by the clock says so, and its rounds repeat it", S
         run_control cut({.precision = 1e-9, .time_limit = limit}, walk.scales());
         const sample found = sample_process(walk, Splitter{}, cut);
         CHECK_FALSE(found.converged);
-        CHECK(warns(found, "rounds = " + std::to_string(cut.rounds())));
+        CHECK(warns(found, "`options.rounds` = " + std::to_string(cut.rounds())));
         CHECK(found.values[0].value > 0);
         CHECK(same(found, sample_process(walk, Splitter{}, {.precision = 1e-9, .rounds = cut.rounds()})));
     }

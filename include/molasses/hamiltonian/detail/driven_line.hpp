@@ -153,7 +153,7 @@ inline void review_detunings(const hamiltonian_terms& terms, const atomic_scales
                          text("The repumper is ", in_words(raman),
                               " from Raman resonance, though the detunings look as if it were meant to be on it. ",
                               two_references ? "One counts from the site and the other from the free atom: give "
-                                               "both the same detuning_from."
+                                               "`repumper.detuning_from` the value of `light.detuning_from`."
                                              : "They count from different lines: see `hyperfine_lines.cooling_to` and "
                                                "`hyperfine_lines.repumping_to`."),
                          {{"detuning_gamma", raman}});

@@ -207,8 +207,8 @@ private:
     }
 
     /// Adds what the photons do to W. That comes half a step late. For a block that decays slowly it is the optical
-    /// pumping, and Adams and Bashforth's method of third order makes up for the delay. That of second order would raise
-    /// the friction at the frequency omega by 5 (omega dt)^2 / 12.
+    /// pumping, and Adams and Bashforth's method of third order makes up for the delay. That of second order would
+    /// raise the friction at the frequency omega by 5 (omega dt)^2 / 12.
     void add_photons(std::vector<formulas> w) {
         w[0](0, 0) += symbol::constant(1); // rounding would move the trace
         for (const block_step& own : blocks_) {
