@@ -86,7 +86,7 @@ TEST_CASE("each site gets its own light and seed, and a failure or a stop loses 
     const site_average all = average(1);
     CHECK(all.sites[3].result.log10_lifetime_s.value == within(1e-5, 2 * std::numbers::pi * 300 / 780.241));
     CHECK(warns(all, "At 4 of 4 sites: a doubt"));
-    CHECK(all.record.warnings.at(0) == "At 4 of 4 sites, for example: a bias of 0");
+    CHECK(all.record.warnings.at(1) == "At 4 of 4 sites, for example: a bias of 0");
     CHECK(std::ranges::count(all.record.warnings, "long-step", &warning::code) == 1);
     CHECK(detail::text(all).find("worst site     0 (s), at index 0") != std::string::npos);
     CHECK(average(2).converged);

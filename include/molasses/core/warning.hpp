@@ -14,7 +14,7 @@ struct warning_kind {
     std::string_view code = "other"; ///< it stays the same in later releases. The text must outlive the warning.
     /// 1: a figure is missing. 2: a figure may be wrong beyond its range, or the input may not be what was meant.
     /// 3: the run is unfinished, or a figure is a bound. 4: a remark.
-    int rank = 4;
+    int rank = 2;
 };
 
 /// Whole sentences for a reader, with a code, a rank and fields for a program. A setting that the text names stands in
@@ -50,6 +50,9 @@ public:
     void add(warning_kind kind, std::string sentences, warning::field_list fields = {}) {
         add({kind, std::move(sentences), std::move(fields)});
     }
+    /// These keep the order too.
+    void push_back(const warning& one) { add(one); }
+    void emplace_back(const warning& one) { add(one); }
     /// `place` goes in front of each, as in "Along x: ".
     [[gnu::noinline]] void add_all(const warning_list& more, const std::string& place = "") {
         for (const warning& one : more) {

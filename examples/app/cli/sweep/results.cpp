@@ -168,7 +168,7 @@ public:
         const json codes = point.value("warning_codes", json::array()); // older points have none
         std::set<std::string> own;
         for (std::size_t n = 0; n < texts.size(); ++n) {
-            const json about = n < codes.size() ? codes[n] : json{{"code", "other"}, {"rank", 4}};
+            const json about = n < codes.size() ? codes[n] : json{{"code", "other"}, {"rank", 2}};
             if (const std::string code = plain(about.at("code")); own.insert(code).second) {
                 ++kinds_.try_emplace({about.at("rank"), code}, 0, plain(texts[n])).first->second.first;
             }
