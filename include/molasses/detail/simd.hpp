@@ -9,11 +9,6 @@
 #pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
 #include <xsimd/xsimd.hpp>
 #pragma GCC diagnostic pop
-#elif defined(__clang__) && defined(__FAST_MATH__)
-// Without SSE4.1, xsimd rounds by adding 2^23 and taking it off again, which -ffast-math would cancel.
-#pragma float_control(precise, on, push)
-#include <xsimd/xsimd.hpp>
-#pragma float_control(pop)
 #else
 #include <xsimd/xsimd.hpp>
 #endif
@@ -128,6 +123,13 @@ template <class Real> Real log(Real x) {
     using std::log;
     return log(x);
 }
+#if defined(__FAST_MATH__) && !defined(__SSE4_1__)
+/// Without SSE4.1, xsimd rounds by adding 2^23 and taking it off again, which -ffast-math would cancel.
+template <detail::batch Real> Real round(Real x) {
+    const Real away = x + xsimd::select(x < Real(0.0F), Real(-0.5F), Real(0.5F));
+    return xsimd::select(xsimd::abs(x) < Real(0x1p23F), xsimd::to_float(xsimd::to_int(away)), x);
+}
+#endif
 #ifdef __FAST_MATH__
 // xsimd's own exp and log hold infinities, for which clang then gives nonsense.
 
