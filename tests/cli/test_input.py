@@ -36,6 +36,10 @@ class SameResult(ProgramTest):
                 self.refuses(["check", self.write(symbols.encode(encoding))], "save it as UTF-8")
         self.refuses(["check", self.well, "--set", "trap.depth=300 \udcb5K"], "--set", "UTF-8")
 
+    def test_ctrl_z_is_dropped_only_at_the_end(self) -> None:
+        self.assertEqual(self.answer("check", self.write(WELL + "\x1a")), self.answer("check", self.well))
+        self.refuses(["check", self.write(WELL.replace("150 uK", "15\x1a0 uK"))], "trap.depth")
+
     def test_a_letter_after_a_continued_line_is_no_white_space(self) -> None:
         file = self.write('title = """one \\\n   µ Γ"""\n' + WELL)
         self.assertEqual(self.answer("check", file)["scenario"]["title"], "one µ Γ")

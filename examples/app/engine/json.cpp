@@ -86,7 +86,8 @@ json bounds_of(const report& found) {
 }
 
 void add_warnings(const molasses::warning_list& warnings, json& result) {
-    result["warnings"] = std::vector<std::string>(warnings.begin(), warnings.end());
+    const std::vector<std::string> texts = warnings;
+    result["warnings"] = texts;
     json& codes = result["warning_codes"] = json::array();
     for (const molasses::warning& one : warnings) {
         json fields = json::object();

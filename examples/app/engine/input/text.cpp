@@ -51,7 +51,9 @@ void require_utf8(std::string_view bytes, const std::string& origin) {
 
 std::string decode_file(std::string_view bytes, const std::string& name) {
     require_utf8(bytes, printable(name));
-    return with_each_replaced(bytes, {{"\uFEFF", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\x1A", ""}});
+    // Text that is converted twice has \r\r\n, and old editors end a file with Ctrl-Z.
+    bytes.remove_suffix(bytes.ends_with('\x1A') ? 1 : 0);
+    return with_each_replaced(bytes, {{"\uFEFF", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}});
 }
 
 std::string plain_punctuation(std::string_view text) {
