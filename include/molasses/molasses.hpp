@@ -1,8 +1,9 @@
 #pragma once
 
-// All but two parts, which are slow to compile: <molasses/quantum.hpp> and <molasses/integrator/paper_rk3.hpp>.
+// All but the parts that are slow to compile, which docs/reference.md lists.
 
 #include <molasses/analysis/choose_model.hpp>
+#include <molasses/analysis/over_sites.hpp>
 #include <molasses/analysis/sequence.hpp>
 #include <molasses/analysis/site_lifetime.hpp>
 #include <molasses/analysis/validity.hpp>
@@ -10,7 +11,9 @@
 #include <molasses/atom/hyperfine.hpp>
 #include <molasses/force/dressed_potentials.hpp>
 #include <molasses/force/force.hpp>
+#include <molasses/hamiltonian/driven_lines.hpp>
 #include <molasses/imaging/exposure.hpp>
+#include <molasses/imaging/followed_atoms.hpp>
 #include <molasses/imaging/imaging.hpp>
 #include <molasses/imaging/sequence_image.hpp>
 #include <molasses/light/alternating_1d.hpp>
@@ -28,6 +31,7 @@
 #include <molasses/trap/lattice.hpp>
 #include <molasses/trap/no_trap.hpp>
 #include <molasses/trap/open_lattice.hpp>
+#include <molasses/trap/scaled.hpp>
 #include <molasses/trap/turned.hpp>
 #include <molasses/trap/tweezer.hpp>
 #include <molasses/unraveling/simulator.hpp>

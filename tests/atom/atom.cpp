@@ -66,7 +66,7 @@ template <class Visit> void each_pair(Visit&& visit) {
 }
 
 trap_light beam_at(length wavelength, const vec3<complex>& polarization) {
-    return {detail::frequency_of(wavelength), 1e4 * W_per_cm2, polarization};
+    return {frequency_of(wavelength), 1e4 * W_per_cm2, polarization};
 }
 
 } // namespace

@@ -104,7 +104,7 @@ TEST_CASE("hyperfine: Zeeman shifts follow Breit and Rabi, in a field of any dir
 
 TEST_CASE("hyperfine: trap shifts agree with the closed transition's, and mix the excited levels") {
     const hyperfine atom{species::rb87};
-    const trap_light light{detail::frequency_of(1064 * nm), 1e5 * W_per_cm2, {0.6, std::complex(0.0, 0.48), 0.64}};
+    const trap_light light{frequency_of(1064 * nm), 1e5 * W_per_cm2, {0.6, std::complex(0.0, 0.48), 0.64}};
     const level_shift closed = closed_transition{species::rb87}.light_shift(light, true);
     const level_shift all = atom.light_shift(light, true);
     using upper = detail::hyperfine_basis<3, 3>;

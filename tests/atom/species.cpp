@@ -21,7 +21,7 @@ trap_light random_beam(random_inputs& random) {
     random.fill(u);
     const double size = std::sqrt(std::norm(u[0]) + std::norm(u[1]) + std::norm(u[2]));
     return {
-        detail::frequency_of((1000 + random.real(50)) * nm), 1e4 * W_per_cm2, {u[0] / size, u[1] / size, u[2] / size}};
+        frequency_of((1000 + random.real(50)) * nm), 1e4 * W_per_cm2, {u[0] / size, u[1] / size, u[2] / size}};
 }
 
 /// With the D lines' dipoles of Phys. Rev. A 60, 4476 (1999), table VI. The species' lifetimes make the lines 0.7%
@@ -98,7 +98,7 @@ TEST_CASE("three polarizabilities give the same shift as the sum over sublevels,
         const closed_transition closed{named};
         const level_shift from_lines = closed.light_shift(light, true);
         light.excited_polarizability =
-            excited_polarizability(named, d_line::d2, detail::wavelength_of(light.frequency));
+            excited_polarizability(named, d_line::d2, wavelength_of(light.frequency));
         const level_shift given = closed.light_shift(light, true);
         CHECK(std::abs(given.excited - from_lines.excited) < 1e-3 * std::abs(given.ground));
         CHECK((given.excited_matrix - from_lines.excited_matrix).norm() < 1e-3 * std::abs(given.ground));
@@ -144,7 +144,7 @@ TEST_CASE("a user's species is checked, and an unknown excited shift says what t
 
     alkali<3> bare = species::rb87;
     bare.from_d1 = bare.from_d2 = {};
-    trap_light light{detail::frequency_of(1064 * nm), 1e4 * W_per_cm2};
+    trap_light light{frequency_of(1064 * nm), 1e4 * W_per_cm2};
     refuses([&] { return closed_transition{bare}.light_shift(light, true); }, {"excited_polarizability", "from_d2"});
     refuses([&] { return excited_polarizability(bare, d_line::d1, 1064 * nm); }, {"D1", "from_d1"});
     light.excited_polarizability = {.scalar = -1149, .tensor = 563};

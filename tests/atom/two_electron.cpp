@@ -20,7 +20,7 @@ bool is_magic(const two_electron_data& atom, int m, double nanometres, double ma
 }
 
 trap_light beam_at(length wavelength, intensity strength = 1e5 * W_per_cm2) {
-    return {detail::frequency_of(wavelength), strength, {0, 0, 1}};
+    return {frequency_of(wavelength), strength, {0, 0, 1}};
 }
 
 } // namespace
@@ -106,7 +106,7 @@ TEST_CASE("a line by hand is trapped as two levels are, unless it has a polariza
     transition_data line{88 * dalton, 461 * nm, 30.5 * MHz};
     const trap_light light = beam_at(1064 * nm);
     // Grimm, Weidemueller and Ovchinnikov's U = -(3 pi c^2 / 2 w0^3) (Gamma / (w0 - w) + Gamma / (w0 + w)) I.
-    const double w0 = detail::frequency_of(line.wavelength).si();
+    const double w0 = frequency_of(line.wavelength).si();
     const double w = light.frequency.si();
     const double expected = -1.5 * std::numbers::pi * std::pow(si::speed_of_light, 2) / (w0 * w0 * w0) *
                             (1 / (w0 - w) + 1 / (w0 + w)) * light.intensity.si() / si::hbar;

@@ -99,7 +99,7 @@ TEST_CASE("beside its axis a tweezer has the vector shift of a field without div
         const complex e_z = complex(0, 1 / k) * (envelope(x + 6e-7, y + 8e-7, z) - f) / 1e-6;
         const double size = std::hypot(std::abs(f), std::abs(e_z));
         const trap_light light{
-            detail::frequency_of(850 * nm), size * size * W_per_m2, {0.6 * f / size, 0.8 * f / size, e_z / size}};
+            frequency_of(850 * nm), size * size * W_per_m2, {0.6 * f / size, 0.8 * f / size, e_z / size}};
         const double scale = well.shifts()[0].ground / rubidium.light_shift({light.frequency, W_per_m2}, false).ground;
         const Eigen::MatrixXcd expected = scale * rubidium.light_shift(light, false).ground_matrix;
 
@@ -152,7 +152,7 @@ TEST_CASE("each axis of a lattice has its own depth, period, colour and polariza
     CHECK(setup.scalar_shifts({}).first * rb.energy / uK == within(1e-4, -700));
     const auto& shifts = setup.trap().shifts();
     const Eigen::MatrixXcd along_x =
-        rubidium.light_shift({detail::frequency_of(1064 * nm), W_per_m2, {1, 0, 0}}, true).excited_matrix;
+        rubidium.light_shift({frequency_of(1064 * nm), W_per_m2, {1, 0, 0}}, true).excited_matrix;
     CHECK((shifts[1].excited_matrix.normalized() - along_x.normalized()).norm() < 1e-9);
 }
 
@@ -249,8 +249,8 @@ TEST_CASE("the trap's own scattering has its limits far from the lines and near 
 
     // Far off, a classical oscillator at the lines' mean frequency w0 scatters 2 Gamma U w^3 / (hbar w0^2 (w0^2 -
     // w^2)).
-    const double w = detail::frequency_of(1064 * nm).si();
-    const double w0 = detail::frequency_of(785.1 * nm).si();
+    const double w = frequency_of(1064 * nm).si();
+    const double w0 = frequency_of(785.1 * nm).si();
     const double classical = 2 / 26.7e-9 * mK.si() / si::hbar * std::pow(w, 3) / (w0 * w0 * (w0 * w0 - w * w));
     const double recoil = std::pow(si::hbar * w / si::speed_of_light, 2) / (2 * rubidium.mass().si()) / uK.si();
     const record far = notes_on(rubidium, tweezer{.wavelength = 1064 * nm, .waist = um, .depth = mK},

@@ -3,7 +3,7 @@
 #include <engine/input/input_error.hpp>
 #include <engine/input/text.hpp>
 #include <molasses/core/version.hpp>
-#include <molasses/detail/parallel.hpp>
+#include <molasses/splitter/run_control.hpp>
 
 #include <CLI/CLI.hpp>
 
@@ -93,7 +93,7 @@ int dispatch(int count, char** words) {
     } catch (const CLI::ParseError& fault) {
         return app.exit(fault) == 0 ? 0 : refused;
     }
-    if (!molasses::detail::has_threads && given.threads != 1 && (run.parsed() || sweep.parsed() || frame.parsed())) {
+    if (!molasses::has_threads && given.threads != 1 && (run.parsed() || sweep.parsed() || frame.parsed())) {
         std::cerr << "warning: this molasses was built without OpenMP, and so uses one thread\n";
     }
     for (const auto& [command, act] : {std::pair{&run, &cli::run_command},

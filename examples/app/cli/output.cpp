@@ -41,7 +41,7 @@ template <class T> std::string shown(const std::vector<T>& values) {
 /// A figure that a run cannot give is not a number.
 template <class T> bool is_known(const T& value) {
     if constexpr (std::same_as<T, double>) {
-        return molasses::detail::is_finite(value);
+        return std::isfinite(value);
     } else if constexpr (std::same_as<T, molasses::estimate>) {
         return is_known(value.value);
     } else if constexpr (std::same_as<T, std::vector<molasses::estimate>>) {
@@ -57,7 +57,7 @@ std::string remark_on(const figure& one) {
         return one.bound == "lower" ? ", a lower bound" : one.bound == "upper" ? ", an upper bound" : ", from a bound";
     }
     const auto* const value = std::get_if<molasses::estimate>(&one.value);
-    return value == nullptr ? "" : molasses::detail::range_text(*value);
+    return value == nullptr ? "" : molasses::range_text(*value);
 }
 
 } // namespace

@@ -27,29 +27,12 @@ list(REMOVE_DUPLICATES twice_spins)
 list(SORT twice_spins)
 list(REMOVE_DUPLICATES closed_spins)
 list(SORT closed_spins)
-set(line_spins ${closed_spins})
-list(REMOVE_ITEM line_spins none ${twice_spins})
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 list(JOIN twice_spins ", " spin_list)
-list(TRANSFORM twice_spins REPLACE "(.+)" "apply(\\1)" OUTPUT_VARIABLE spin_calls)
-list(JOIN spin_calls " " spin_calls)
 list(LENGTH twice_spins spin_count)
 list(JOIN closed_spins ", " closed_list)
-list(TRANSFORM line_spins REPLACE "(.+)" "apply(\\1)" OUTPUT_VARIABLE line_calls)
-list(JOIN line_calls " " line_calls)
 configure_file(engine_config.hpp.in ${generated}/engine_config.hpp @ONLY)
-
-set(simulators)
-foreach(twice_spin IN LISTS twice_spins)
-    configure_file(physics/simulators.cpp.in ${generated}/simulators_${twice_spin}.cpp @ONLY)
-    list(APPEND simulators ${generated}/simulators_${twice_spin}.cpp)
-endforeach()
-foreach(twice_spin IN LISTS line_spins)
-    math(EXPR twice_f "${twice_spin} + 1")
-    configure_file(physics/line_simulators.cpp.in ${generated}/line_simulators_${twice_f}.cpp @ONLY)
-    list(APPEND simulators ${generated}/line_simulators_${twice_f}.cpp)
-endforeach()
 
 # Part of the engine, at its own level of optimization.
 function(molasses_engine_part name optimization)
@@ -58,27 +41,25 @@ function(molasses_engine_part name optimization)
     target_include_directories(${name} PUBLIC ${generated})
 endfunction()
 
-molasses_engine_part(molasses_engine_quantum -O2 physics/quantum.cpp physics/rates.cpp physics/steady_state.cpp)
-molasses_engine_part(molasses_engine_classical -O2 ${simulators})
-file(GLOB shared CONFIGURE_DEPENDS physics/any_*.cpp)
-molasses_engine_part(molasses_engine_shared -O2 ${shared} physics/apparatus_figures.cpp physics/findings.cpp
-                     physics/force.cpp physics/sequences.cpp physics/sites.cpp physics/trap_figures.cpp
-                     checksum.cpp engine.cpp)
-molasses_reuse_headers(molasses_engine_classical)
-molasses_reuse_headers(molasses_engine_shared)
+molasses_engine_part(molasses_engine_models -O2 dispatch/models_fixed_size.cpp dispatch/models_quantum.cpp
+                     dispatch/models_semiclassical.cpp)
+molasses_engine_part(molasses_engine_shared -O2 dispatch/any_light.cpp dispatch/any_trap.cpp dispatch/sequences.cpp
+                     dispatch/sites.cpp engine.cpp)
+molasses_engine_part(molasses_engine_levels -O1 dispatch/apparatus.cpp)
 file(GLOB reader CONFIGURE_DEPENDS scenario/*.cpp)
-molasses_engine_part(molasses_engine_reader -O0 ${reader})
+molasses_engine_part(molasses_engine_reader -O0 ${reader} dispatch/apparatus_figures.cpp dispatch/findings.cpp
+                     dispatch/trap_figures.cpp checksum.cpp)
 file(GLOB input CONFIGURE_DEPENDS input/*.cpp)
 molasses_engine_part(molasses_engine_input -O0 ${input} json.cpp)
 target_link_libraries(molasses_engine_input PRIVATE molasses::tomlplusplus molasses::json)
 
 # Files that share their slow headers are compiled as one.
-set_target_properties(molasses_engine_quantum molasses_engine_shared molasses_engine_reader molasses_engine_input
+set_target_properties(molasses_engine_shared molasses_engine_reader molasses_engine_input
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # The optimized objects come first, so that the linker keeps their copies of inline functions.
 add_library(molasses_engine INTERFACE)
-foreach(part quantum classical shared reader input)
+foreach(part models shared levels reader input)
     target_link_libraries(molasses_engine INTERFACE $<TARGET_OBJECTS:molasses_engine_${part}> molasses_engine_${part})
 endforeach()
 target_link_libraries(molasses_engine INTERFACE molasses::molasses molasses::json)

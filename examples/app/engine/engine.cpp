@@ -1,9 +1,10 @@
 #include <engine/engine.hpp>
 
 #include <engine/input/input_error.hpp>
-#include <engine/physics/apparatus_figures.hpp>
-#include <engine/physics/sequences.hpp>
-#include <engine/physics/sites.hpp>
+#include <engine/dispatch/apparatus_figures.hpp>
+#include <engine/dispatch/models.hpp>
+#include <engine/dispatch/sequences.hpp>
+#include <engine/dispatch/sites.hpp>
 #include <molasses/imaging/frames.hpp>
 
 #include <ctime>
@@ -14,14 +15,10 @@ using namespace molasses;
 
 namespace {
 
-site_facts facts_of(const scenario& given) {
-    return with_levels(given.atom, [&]<class Tag>(Tag /*levels*/) { return simulators<Tag>::check(given); });
-}
-
-/// Those of the tables at the top of a sequence, whatever its model.
-site_facts facts_before_stages(scenario given) {
-    given.method = {.motion = motion_model::semiclassical};
-    return facts_of(given);
+/// Refuses the tables at the top of a scenario as classical motion would, whatever its model.
+void check_apparatus(const scenario& given) {
+    const any_method quick{{.model = model_kind::semiclassical, .splitter = {direct{}}, .choice = model_choice{}}};
+    static_cast<void>(quick.check(apparatus_of(given)));
 }
 
 /// What a stage's fault was, before it got the stage's name.
@@ -38,7 +35,7 @@ bad_input cause_of(const bad_input& fault) {
 bad_input at_its_source(const bad_input& fault, const std::optional<scenario>& given) {
     try {
         if (given && given->sequence) {
-            static_cast<void>(facts_before_stages(*given));
+            check_apparatus(*given);
         }
     } catch (const bad_input& inherited) {
         const bad_input cause = cause_of(fault);
@@ -76,64 +73,36 @@ run_options options_of(const scenario& given, const run_controls& controls) {
     return options;
 }
 
-/// Whether the exact solver is quick for a narrow line, where it beats the rate equations in strong light.
-bool is_solvable(const scenario& given) {
-    const detail::site_model site = site_of(given).first;
-    return !given.imaging_light && site.moving.size() == 1 && site.terms.period == 0 && site.terms.ground_size() <= 2 &&
-           site.bound_states(site.moving[0]) < 400;
-}
-
-/// Replaces "auto" by the model that the library picks, and gives the figures that name the model.
-std::vector<figure> settle_motion(scenario& given, model_choice choice) {
-    motion_model& motion = given.method.motion;
-    const bool chosen = motion == motion_model::automatic;
-    if (chosen && choice.rates && is_solvable(given)) {
-        motion = motion_model::quantum_steady_state;
-        choice.reason = "exact solver: the line is narrow, and one axis moves in steady light";
-    } else if (chosen) {
-        motion = choice.rates     ? motion_model::rate_equations
-                 : choice.quantum ? motion_model::quantum_trajectories
-                                  : motion_model::semiclassical;
-    }
-    if (chosen) {
-        given.method.chosen = choice;
-    }
-    if (motion == motion_model::quantum_trajectories && std::holds_alternative<hmcme>(given.method.splitter)) {
-        given.warnings.add(warning_kinds::slow_method,
-                           "With quantum motion in light that changes, HMCME is about ten times slower than "
-                           "the weighted ensemble.");
-    }
-    const std::string name = name_of(motion);
-    return {{"motion", name}, {"model", chosen ? choice.reason : name + ", as the scenario asks", "model"}};
-}
-
-run_findings run_one_site(const scenario& given, const run_options& options) {
-    run_findings found = simulate(given, options);
-    const lifetime_result& result = found.result;
-    if (given.method.motion != motion_model::quantum_steady_state) {
-        found.extras.insert(found.extras.end(), {{"kinetic_energy_uK", listed<estimate>(result.kinetic_energy_uK)},
-                                                 {"relaxation_time_s", result.run.relaxation_time_s},
-                                                 {"energy_cell_uK", result.histogram_uK.cell},
-                                                 {"energy_shares", result.histogram_uK.shares}});
-    }
-    return found;
+/// `why` is the library's reason, if it chose.
+std::vector<figure> model_figures(model_kind model, const std::string& why) {
+    return {{"motion", name_of(model)}, {"model", why.empty() ? name_of(model) + ", as the scenario asks" : why, "model"}};
 }
 
 report run_steady(scenario& given, const run_options& options) {
     const auto began = std::chrono::steady_clock::now();
-    std::vector<figure> model =
-        settle_motion(given, given.method.motion == motion_model::automatic ? choose_motion(given) : model_choice{});
-    const run_findings findings = (given.sites.empty() ? run_one_site : run_sites)(given, options);
-    if (!findings.result.model.empty()) { // a limit may have left the quick model's figures
-        const bool is_refined =
-            given.method.motion != motion_model::quantum_trajectories || findings.result.grid.step > 0;
-        model[0].value = name_of(is_refined ? given.method.motion : motion_model::semiclassical);
-        model[1].value = findings.result.model;
+    const any_apparatus setup = apparatus_of(given);
+    method_choice& method = given.method;
+    if (method.model == model_kind::automatic) { // once for all sites
+        method.choice = choose_model(setup, options, method.with_lifetime);
     }
+    model_kind ran = method.kind();
+    std::string why = method.choice ? method.choice->reason : "";
+    run_findings findings;
+    if (given.sites.empty()) {
+        const lifetime_result result = method_of(given).run(setup, options);
+        if (method.choice) { // a limit may have left the quick model's figures
+            ran = ran == model_kind::quantum_motion && result.grid.step == 0 ? model_kind::semiclassical : ran;
+            why = result.model;
+        }
+        findings = findings_of(result, ran, given);
+    } else {
+        findings = run_sites(given, options);
+    }
+    const std::vector<figure> model = model_figures(ran, why);
     report image;
     scenario steady = given;
     if (image_needs_sequence(findings, given)) {
-        image = image_in_time(given, with_time_left(options, began));
+        image = image_in_time(given, options.after(began));
         steady.imaging.reset();
     }
     report found = engine::report_of(findings, steady);
@@ -153,33 +122,6 @@ figure cpu_time_since(std::clock_t began) {
     return {"cpu_seconds", static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC, "CPU time", "s"};
 }
 
-/// A steady state says when an atom leaves, but not where it goes. That is sought if the frames are likely to show one.
-imaged_atoms with_hops(imaged_atoms source, const scenario& given, const run_options& options, record& notes) {
-    const auto is_periodic = [&](std::size_t a) {
-        return given.trap.beams.at(a).period > 0 && detail::has_axis(given.conditions.axes, a);
-    };
-    if (source.axis_weights == vec3<double>{}) { // a sequence does not tell them apart
-        source.axis_weights = {1, 1, 1};
-    }
-    for (std::size_t a = 0; a < 3; ++a) {
-        source.axis_weights[a] *= is_periodic(a) ? 1 : 0;
-    }
-    const double exits = std::ranges::max(source.atoms, {}, &atom_class::exits).exits;
-    const double sites = 1.0 * given.frame->sites[0] * given.frame->sites[1] * given.frame->count;
-    if (exits * sites < 0.01 || source.axis_weights == vec3<double>{}) {
-        return source;
-    }
-    if (source.image.errors_are_upper_bounds) {
-        notes.warnings.add(warning_kinds::lower_bound,
-                           "The lifetime is a lower bound, so too many atoms may leave in the frames.");
-    }
-    // An atom is caught again within a few hundred photons.
-    const double rate =
-        source.atoms[0].photoelectrons / given.imaging->camera.detected_share() / source.image.exposure_s;
-    source.hops = hops_in_steady_light(given, std::min(2000 / rate, 1.0) * units::seconds, options, notes);
-    return source;
-}
-
 void add_frames(const camera_frames& frames, report& out) {
     out.figures.insert(out.figures.end(), {{"frames", std::uint64_t{frames.count}, "frames"},
                                            {"frame_width", std::uint64_t{frames.width}, "  width", "pixels"},
@@ -190,19 +132,6 @@ void add_frames(const camera_frames& frames, report& out) {
             {"frame_error_rate", frames.error_rate, "misread in the frames", "of the sites, by that threshold"});
     }
     out.record.warnings.add_all(frames.record.warnings);
-}
-
-figure expected_time(const scenario& given, const model_choice& choice) {
-    constexpr double steady_state_seconds = 10;
-    const motion_model motion = given.method.motion;
-    const double seconds = motion == motion_model::rate_equations ? (given.method.wants_lifetime ? 100 : 20)
-                           : motion == motion_model::quantum_steady_state
-                               ? steady_state_seconds * (given.repumper ? 10 : 1)
-                           : motion == motion_model::quantum_trajectories
-                               ? choice.quantum_cpu_seconds
-                               : choice.packet_cpu_seconds +
-                                     (given.method.chosen && choice.quantum_means ? choice.quantum_cpu_seconds : 0);
-    return rough_time(seconds * static_cast<double>(std::max<std::size_t>(given.sites.size(), 1)), "a run takes about");
 }
 
 imposed_path path_of(const path_request& path, const scenario& given) {
@@ -246,23 +175,23 @@ report check_scenario(node& document) {
         if (given.frame) {
             check_frames(*given.frame, given.imaging->camera);
         }
+        check_sites(given);
         if (given.sequence) {
             report found = check_sequence(given);
-            const std::vector<figure> apparatus = engine::report_of(facts_before_stages(given), given).figures;
+            const std::vector<figure> apparatus = apparatus_figures(apparatus_of(given), given);
             found.figures.insert(found.figures.begin(), apparatus.begin(), apparatus.end());
             return found;
         }
-        const model_choice choice = choose_motion(given);
-        const std::vector<figure> model = settle_motion(given, choice);
-        report found = engine::report_of(facts_of(given), given);
-        check_sites(given);
+        const any_apparatus setup = apparatus_of(given);
+        const run_forecast ahead = method_of(given).check(setup, given.method.options);
+        const bool is_chosen = given.method.model == model_kind::automatic;
+        report found{apparatus_figures(setup, given), ahead.record};
+        const std::vector<figure> model = model_figures(ahead.model, is_chosen ? ahead.choice.reason : "");
         found.figures.insert(found.figures.end(), model.begin(), model.end());
-        found.figures.push_back(expected_time(given, choice));
-        if (given.method.chosen && !choice.rates) {
-            add_quick_model(choice.quantum || choice.quantum_means, found.figures);
-        }
-        if (given.method.chosen && !choice.warning.empty()) {
-            found.record.warnings.add(warning_kinds::no_good_model, choice.warning);
+        const auto sites = static_cast<double>(std::max<std::size_t>(given.sites.size(), 1));
+        found.figures.push_back(rough_time(sites * ahead.cpu_seconds, "a run takes about"));
+        if (is_chosen && !ahead.choice.rates) {
+            add_quick_model(ahead.choice.quantum || ahead.choice.quantum_means, found.figures);
         }
         return found;
     });
@@ -288,7 +217,9 @@ report frames_of_scenario(node& document, const run_controls& controls, camera_f
         const run_options options = options_of(given, controls);
         report found = run_either(given, options);
         if (found.source) {
-            const imaged_atoms source = with_hops(*found.source, given, with_time_left(options, started), found.record);
+            const stage light({}, apparatus_of(given), any_method{{.model = model_kind::semiclassical}});
+            const double images = 1.0 * given.frame->sites[0] * given.frame->sites[1] * given.frame->count;
+            const imaged_atoms source = with_hops(*found.source, light, images, options.after(started), found.record);
             frames = draw_frames(source, *given.frame, options);
             add_frames(frames, found);
         }
@@ -307,7 +238,7 @@ report force_in_scenario(node& document, const path_request& path, const run_con
         } catch (const bad_text& fault) {
             throw input_error(document.origin, path.option, fault.what());
         } catch (const bad_input& fault) {
-            static_cast<void>(facts_of(given)); // if the fault lies in the file, this throws it
+            static_cast<void>(method_of(given).check(apparatus_of(given))); // if the fault lies in the file, this throws it
             throw input_error(document.origin, path.option, fault.what());
         }
     });

@@ -18,8 +18,9 @@ auto run_chosen(const Levels& atom, const Trap& trap, const Light& light, const 
 template <class Levels, class Trap, class Cooling, class Imaging, class Run>
 auto run_chosen(const Levels& atom, const Trap& trap, const with_imaging<Cooling, Imaging>& light,
                 const conditions& given, Run&& run) {
-    const auto found = run(make_simulator(atom, trap, light, given));
-    return decltype(found)(as_chosen(lifetime_result{found}, {.reason = two_line_reason}));
+    const rate_simulator rates = make_simulator(atom, trap, light, given);
+    const auto found = run(rates);
+    return decltype(found)(as_chosen(lifetime_result{found}, choose_model(rates.setup())));
 }
 
 } // namespace detail

@@ -17,7 +17,7 @@ public:
         requires Apparatus::has_site
     explicit density_of_states(const Apparatus& setup) : unit_(setup.scales().energy), axes_(setup.moving_axes()) {
         const hamiltonian<Apparatus, simd> model(setup);
-        const double period = setup.light().summary().period;
+        const double period = setup.summary().period;
         const int times = period > 0 ? 6 : 1;
         const std::vector<node> grid = grid_for(setup);
         constexpr std::size_t lanes = lanes_of<simd>;
@@ -85,7 +85,7 @@ private:
     };
 
     /// The midpoint rule in u, with x proportional to sinh(u): fine at the centre, where a cold atom sits.
-    template <class Apparatus> static std::vector<node> grid_for(const Apparatus& setup) {
+    static std::vector<node> grid_for(const flat_apparatus& setup) {
         const int count = setup.moving_axes() == 3 ? 27 : 81;
         constexpr double reach = 3.5;
         std::vector<node> grid(1);
@@ -94,7 +94,7 @@ private:
             for (int n = 0; setup.moves(a) && n < count; ++n) {
                 const double u = reach * (2 * n + 1 - count) / count;
                 for (node point : grid) {
-                    point.r[a] = setup.trap().site().half_width[a] * std::sinh(u) / std::sinh(reach);
+                    point.r[a] = setup.site().half_width[a] * std::sinh(u) / std::sinh(reach);
                     point.volume *= std::cosh(u);
                     finer.push_back(point);
                 }

@@ -9,16 +9,22 @@ namespace detail {
 
 /// A grid ends at its site's lips. So `classical` atoms tell what becomes of those that quantum motion has lost.
 inline void divide_loss(const sequence_result& classical, sequence_result& found) {
-    if (!classical.run.converged || classical.loss_is_upper_bound || !(classical.hopped.value >= 0)) {
+    if (!classical.run.converged || classical.loss_is_upper_bound || !(classical.hopped.value >= 0) ||
+ !(classical.loss.value > classical.leaked.value)) {
         found.record.warnings.add(warning_kinds::hop_shares,
                                   "Hops are not told from losses: classical atoms gave too few of them.");
         return;
     }
-    for (const auto fate : {&sequence_result::hopped, &sequence_result::returned, &sequence_result::gone}) {
-        const estimate share = 1 / classical.loss.value * (classical.*fate);
-        found.*fate = {share.value * found.loss.value,
-                       std::hypot(share.value * found.loss.error, share.error * found.loss.value)};
+    const double left = found.loss.value - found.leaked.value;
+    found.gone = found.loss;
+    found.gone.low = found.gone.high = std::nullopt;
+    for (const auto fate : {&sequence_result::hopped, &sequence_result::returned}) {
+        const estimate share = 1 / (classical.loss.value - classical.leaked.value) * (classical.*fate);
+        found.*fate = {share.value * left, std::hypot(share.value * found.loss.error, share.error * left)};
+        found.gone.value = std::max(found.gone.value - share.value * left, 0.0);
     }
+    found.gone.error = std::hypot(found.gone.value / found.loss.value * found.loss.error,
+                                  classical.gone.error / classical.loss.value * left);
     found.hop_distance = classical.hop_distance;
     found.record.warnings.add(warning_kinds::hop_shares,
                               "The loss is from quantum motion. How it divides into hops, returns and atoms "
@@ -30,10 +36,51 @@ inline bool has_loss_to_divide(const sequence_result& found) {
     return found.has_quantum_motion && found.run.converged && !found.loss_is_upper_bound && found.loss.value > 1e-9;
 }
 
-inline sequence_result run_once(const sequence& given, const run_options& options, bool may_refine) {
-    sequence_run run(given, options, may_refine);
-    run.run();
-    return run.result();
+/// The stages have the models that they name, or the semiclassical one.
+inline sequence_result run_unrefined(sequence_run& only, const sequence& given, const timed_splitting& splitting,
+                                     const run_options& options) {
+    const auto began = std::chrono::steady_clock::now();
+    sequence_result found = only.run();
+    if (only.starts_in_lattice() && has_loss_to_divide(found)) {
+        run_options rough = options.after(began);
+        rough.precision = std::max(options.precision, 0.15);
+        rough.energy_precision = 0.1;
+        divide_loss(sequence_run(given, splitting, rough, quantum_stages::none).run(), found);
+    }
+    return found;
+}
+
+inline sequence_result run_refined(const sequence& given, const timed_splitting& splitting, const run_options& options) {
+    const refinement limits(options);
+    sequence_result first = sequence_run(given, splitting, limits.first_options(true), quantum_stages::named).run();
+    first.model = "semiclassical: a first answer, for quantum motion to refine";
+    const auto rest = limits.options_after(
+        first.run, text("loss             ", first.loss, range_text(first.loss), "\nphotons          ", first.photons, '\n'));
+    if (!rest) {
+        refinement::leave_unrefined(first.run, first.record, std::nullopt);
+        return first;
+    }
+    const sequence_result refined = sequence_run(given, splitting, *rest, quantum_stages::named_or_chosen).run();
+    const auto width = [](const estimate& loss) { return loss.high.value_or(loss.value) - loss.low.value_or(0); };
+    const bool says_more =
+        refined.run.converged || !first.run.settled || (refined.run.settled && width(refined.loss) < width(first.loss));
+    sequence_result best = says_more ? refined : first;
+    if (!says_more) {
+        refinement::leave_unrefined(best.run, best.record, refined.run);
+    } else if (has_loss_to_divide(best) && is_finite(first.hopped.value)) {
+        divide_loss(first, best);
+    }
+    refinement::add_costs(best.run, first.run, refined.run);
+    return best;
+}
+
+inline timed_splitting usual_splitting(const sequence& given) {
+    return given.split ? default_splitter{}.in_time() : direct{}.in_time();
+}
+
+inline sequence_result follow(const sequence& given, const timed_splitting& splitting, const run_options& options) {
+    sequence_run only(given, splitting, options, quantum_stages::named_or_chosen);
+    return only.refines() ? run_refined(given, splitting, options) : run_unrefined(only, given, splitting, options);
 }
 
 } // namespace detail
@@ -42,34 +89,35 @@ inline sequence_result run_once(const sequence& given, const run_options& option
 /// the loss. `energy_precision` is that of the final energy and of the photons, and half of it that of the survival.
 /// Where the library picks quantum motion, the semiclassical model runs first, and a limit leaves the better of the
 /// two.
-template <std::same_as<sequence> Sequence = sequence> // a template, so that it is compiled only where it is used
-[[nodiscard]] sequence_result run_sequence(const Sequence& given, const run_options& options = {}) {
-    if (detail::sequence_run only(given, options); !only.refines()) {
-        only.run();
-        return only.result();
+[[nodiscard]] inline sequence_result run_sequence(const sequence& given, const run_options& options = {}) {
+    return detail::follow(given, detail::usual_splitting(given), options);
+}
+
+/// The same with the splitter `method`.
+template <class Splitter>
+    requires(!std::same_as<Splitter, run_options>)
+[[nodiscard]] sequence_result run_sequence(const sequence& given, const Splitter& method, const run_options& options = {}) {
+    static_assert(splits_in_time<Splitter>,
+                  "This splitter serves only steady states: for a sequence it needs a const member in_time().");
+    if constexpr (splits_in_time<Splitter>) {
+        return detail::follow(given, method.in_time(), options);
+    } else {
+        return {};
     }
-    const detail::refinement limits(options);
-    sequence_result first = detail::run_once(given, limits.first_options(true), false);
-    first.model = "semiclassical: a first answer, for quantum motion to refine";
-    const auto rest =
-        limits.options_after(first.run, detail::text("loss             ", first.loss, detail::range_text(first.loss),
-                                                     "\nphotons          ", first.photons, '\n'));
-    if (!rest) {
-        detail::refinement::leave_unrefined(first.run, first.record, std::nullopt);
-        return first;
-    }
-    const sequence_result refined = detail::run_once(given, *rest, true);
-    const auto width = [](const estimate& loss) { return loss.high.value_or(loss.value) - loss.low.value_or(0); };
-    const bool says_more =
-        refined.run.converged || !first.run.settled || (refined.run.settled && width(refined.loss) < width(first.loss));
-    sequence_result best = says_more ? refined : first;
-    if (!says_more) {
-        detail::refinement::leave_unrefined(best.run, best.record, refined.run);
-    } else if (detail::has_loss_to_divide(best) && detail::is_finite(first.hopped.value)) {
-        detail::divide_loss(first, best);
-    }
-    detail::refinement::add_costs(best.run, first.run, refined.run);
-    return best;
+}
+
+/// What is known of a sequence before it runs.
+struct sequence_forecast {
+    sequence_result result{};     ///< it has only the durations, the model and the record
+    bool is_refined = false;      ///< quantum motion will refine a first answer
+    double round_cpu_seconds = 0; ///< a guess, for a core of today
+};
+
+/// Throws the `bad_input` that `run_sequence` would.
+template <splits_in_time Splitter = default_splitter>
+[[nodiscard]] sequence_forecast check_sequence(const sequence& given, const Splitter& method = {}, const run_options& options = {}) {
+    const detail::sequence_run run(given, method.in_time(), options, detail::quantum_stages::named_or_chosen);
+    return {run.result(), run.refines(), run.round_work() / (3e5 * lanes_of<simd>)};
 }
 
 } // namespace molasses

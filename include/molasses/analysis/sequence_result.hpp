@@ -49,17 +49,21 @@ struct sequence_result {
     molasses::record record{};
     std::string model{};             ///< if the library chose it: which, and why
     bool has_quantum_motion = false; ///< in some stage
+    estimate leaked{};               ///< the part of the loss that goes to dark levels. It counts as `gone`.
 
     friend std::ostream& operator<<(std::ostream& out, const sequence_result& found) {
         detail::print_unsettled(out, found.run.settled, found.record);
         if (found.run.settled) {
-            out << "survival         " << found.survival << detail::range_text(found.survival) << '\n'
+            out << "survival         " << found.survival << range_text(found.survival) << '\n'
                 << "loss             " << (found.loss_is_upper_bound ? "below " : "") << found.loss
-                << detail::range_text(found.loss) << '\n';
+                << range_text(found.loss) << '\n';
             if (detail::is_finite(found.hopped.value)) {
                 out << "  hopped         " << found.hopped << '\n' << "  gone           " << found.gone << '\n';
             }
-            out << "photons          " << found.photons << detail::range_text(found.photons) << '\n'
+            if (found.leaked.value > 0) {
+                out << "  leaked         " << found.leaked << '\n';
+            }
+            out << "photons          " << found.photons << range_text(found.photons) << '\n'
                 << "energy           " << detail::by_axis(found.axis_energy_uK) << " uK\n"
                 << "mean quanta      " << detail::by_axis(found.axis_mean_quanta) << '\n';
         }

@@ -2,9 +2,7 @@
 
 #include <molasses/core/results.hpp>
 #include <molasses/light/sites.hpp>
-#include <molasses/splitter/run_options.hpp>
 
-#include <chrono>
 #include <functional>
 
 namespace molasses {
@@ -23,7 +21,7 @@ struct site_statistic {
     double spread = 0;         ///< the standard deviation from site to site, less what sampling adds to it
 
     friend std::ostream& operator<<(std::ostream& out, const site_statistic& figure) {
-        return out << figure.mean << detail::range_text(figure.mean) << ", spread "
+        return out << figure.mean << range_text(figure.mean) << ", spread "
                    << detail::text(std::setprecision(2), figure.spread);
     }
 };
@@ -136,18 +134,16 @@ inline void withhold(site_average& all) {
 }
 
 /// Each kind of warning once, with the number of sites that gave it, and in the words of the first of those.
-inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
+inline warning_list pooled_warnings(const std::vector<warning_list>& sites) {
     warning_list pooled;
     for (auto site = sites.begin(); site != sites.end(); ++site) {
-        for (const warning& one : site->result.record.warnings) {
-            const auto has_kind = [&](const site_result& other) {
-                return std::ranges::any_of(other.result.record.warnings, [&](const warning& theirs) {
+        for (const warning& one : *site) {
+            const auto has_kind = [&](const warning_list& other) {
+                return std::ranges::any_of(other, [&](const warning& theirs) {
                     return theirs.is(one) && (!one.is({}) || theirs == one);
                 });
             };
-            const auto has_text = [&](const site_result& other) {
-                return std::ranges::count(other.result.record.warnings, one) > 0;
-            };
+            const auto has_text = [&](const warning_list& other) { return std::ranges::count(other, one) > 0; };
             if (std::none_of(sites.begin(), site, has_kind)) {
                 const auto count = std::ranges::count_if(sites, has_kind);
                 pooled.add(one.after(text("At ", count, " of ", sites.size(), " sites",
@@ -158,6 +154,18 @@ inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
     return pooled;
 }
 
+/// Adds the costs of the run at one site, and what the first unfinished one lacks.
+inline void add_site_run(run_report& all, const run_report& one, std::size_t site) {
+    if (all.converged && !one.converged) {
+        all.converged = false;
+        all.missing = text("at site ", site, ", ", one.missing);
+    }
+    all.rounds += one.rounds;
+    all.work += one.work;
+    all.cpu_seconds += one.cpu_seconds;
+    all.simulated_atom_seconds += one.simulated_atom_seconds;
+}
+
 } // namespace detail
 
 /// Pools results that were sampled with different seeds, each site with the same weight.
@@ -166,6 +174,8 @@ inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
     const auto figure = [&](estimate equilibrium_result::*member) {
         return detail::across_sites(sites, [&](const site_result& one) { return one.result.*member; });
     };
+    std::vector<warning_list> warnings(sites.size());
+    std::ranges::transform(sites, warnings.begin(), [](const site_result& one) { return one.result.record.warnings; });
     site_average all{.temperature_uK = figure(&equilibrium_result::temperature_uK),
                      .energy_uK = figure(&equilibrium_result::energy_uK),
                      .scattering_rate_per_s = figure(&equilibrium_result::scattering_rate_per_s),
@@ -173,7 +183,7 @@ inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
                      .loss_rate_per_s = detail::across_sites(sites, detail::loss_rate_of),
                      .sites = sites,
                      .converged = true,
-                     .record = {sites.front().result.record.parameters, detail::pooled_warnings(sites)}};
+                     .record = {sites.front().result.record.parameters, detail::pooled_warnings(warnings)}};
     all.record.add("sites", sites.size());
     for (std::size_t a = 0; a < 3; ++a) {
         all.axis_mean_quanta[a] =
@@ -230,78 +240,30 @@ inline warning_list pooled_warnings(const std::vector<site_result>& sites) {
     return all;
 }
 
-/// Calls `run(light at the site, options)` for each site, and pools the `lifetime_result`s that it returns. Each site
-/// gets a seed of its own, and the precisions and limits hold for each. Finished sites outlast a stop or a later
-/// failure. Where the depths differ, `run` takes the `imaged_site` as a third argument, and scales its trap.
-///
-/// `time_limit` is for all sites together. Rather than leave each too little time to settle, it ends with fewer sites.
-template <class Levels, light_field Light, class Run>
-[[nodiscard]] site_average
-average_over_sites(const Levels& atom, const Light& light, const std::vector<imaged_site>& sites, Run&& run,
-                   const run_options& options = {}, std::optional<units::duration> time_limit = {}) {
-    detail::require_positive("time_limit", time_limit.value_or(units::seconds));
-    const auto time_left = [&, start = std::chrono::steady_clock::now()] {
-        const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-        return time_limit.value_or(units::seconds) - spent.count() * units::seconds;
-    };
-    std::vector<decltype(light_at(atom, light, {}))> lights; // a bad site is refused before any work is done
-    lights.reserve(sites.size());
-    constexpr bool takes_site = !std::invocable<Run&, const decltype(light_at(atom, light, {}))&, const run_options&>;
-    for (const imaged_site& where : sites) {
-        detail::require(takes_site || where.depth_factor == 1, "imaged_site.depth_factor", where.depth_factor,
-                        "1, unless the function that runs a site takes that site as its third argument");
-        lights.push_back(light_at(atom, light, where));
+/// The means as one site's result would have them. `wanted` is the number of sites that were to be run.
+[[nodiscard]] inline lifetime_result mean_result(const site_average& all, std::size_t wanted) {
+    lifetime_result mean;
+    mean.temperature_uK = all.temperature_uK.mean;
+    mean.energy_uK = all.energy_uK.mean;
+    mean.scattering_rate_per_s = all.scattering_rate_per_s.mean;
+    mean.dark_share = all.dark_share.mean;
+    mean.log10_lifetime_s = all.log10_lifetime_s;
+    mean.lifetime_is_lower_bound = all.lifetime_is_lower_bound;
+    mean.axis_log10_lifetime_s = all.axis_log10_lifetime_s;
+    mean.axis_lifetime_is_lower_bound = all.axis_lifetime_is_lower_bound;
+    std::ranges::transform(all.axis_mean_quanta, mean.axis_mean_quanta.begin(), &site_statistic::mean);
+    mean.record = all.record;
+    mean.run.converged = true;
+    for (std::size_t n = 0; n < all.sites.size(); ++n) {
+        detail::add_site_run(mean.run, all.sites[n].result.run, n);
     }
-    const auto run_at = [&](std::size_t n, const run_options& own) -> lifetime_result {
-        if constexpr (takes_site) {
-            return run(std::as_const(lights[n]), own, sites[n]);
-        } else {
-            return run(std::as_const(lights[n]), own);
-        }
-    };
-    const auto stopped = [&] { return options.stop && options.stop(); };
-    std::vector<site_result> done;
-    warning_list failures;
-    for (std::size_t n = 0; n < sites.size() && (n == 0 || !(stopped() || (time_limit && time_left() < units::ms)));
-         ++n) {
-        run_options own = options;
-        own.seed = stream_id(options.seed).child(n).bits()[0] >> 11U; // short enough to pass through a double
-        if (time_limit) {
-            const auto share = std::max(time_left(), units::ms) / std::min(static_cast<double>(sites.size() - n), 4.0);
-            own.time_limit = std::min(share, options.time_limit.value_or(share));
-        }
-        try {
-            lifetime_result result = run_at(n, own);
-            // A run that a stop cut short would swamp the others, and so would one that too little time left with
-            // nothing.
-            const bool has_nothing = !result.run.settled || result.lifetime_is_lower_bound;
-            const bool had_little = time_limit && own.time_limit < *time_limit / 8;
-            if (n > 0 && !result.run.converged && (stopped() || (had_little && has_nothing))) {
-                break;
-            }
-            done.push_back({sites[n], std::move(result)});
-            if (time_limit && !done.back().result.run.settled) { // no further site could give an average
-                break;
-            }
-        } catch (const std::exception& failure) {
-            if (n == 0) {
-                throw;
-            }
-            failures.add(warning_kinds::site_failed, detail::text("Site ", n, " failed: ", failure.what()),
-                         {{"site", static_cast<double>(n)}});
-        }
+    if (mean.run.converged && all.sites.size() < wanted) {
+        mean.run.missing = detail::text("it has only ", all.sites.size(), " of the ", wanted, " sites");
     }
-    site_average all = average_over_sites(done);
-    all.record.add("sites.seed", options.seed);
-    if (done.size() < sites.size()) {
-        all.converged = false;
-        all.record.warnings.add(
-            warning_kinds::sites_missing,
-            detail::text("The average holds only ", done.size(), " of the ", sites.size(), " sites."),
-            {{"done", static_cast<double>(done.size())}, {"wanted", static_cast<double>(sites.size())}});
-        all.record.warnings.add_all(failures);
-    }
-    return all;
+    mean.run.converged = all.converged;
+    mean.run.settled = all.settled;
+    mean.run.missing = all.settled ? mean.run.missing : "";
+    return mean;
 }
 
 inline std::ostream& operator<<(std::ostream& out, const site_average& all) {

@@ -3,7 +3,9 @@
 #include <molasses/analysis/density_of_states.hpp>
 #include <molasses/analysis/detail/default_run.hpp>
 #include <molasses/analysis/detail/run_atom.hpp>
-#include <molasses/core/results.hpp>
+#include <molasses/analysis/detail/exact_run.hpp>
+#include <molasses/quantum/quantum_motion.hpp>
+#include <molasses/quantum/rate_equations.hpp>
 #include <molasses/splitter/direct.hpp>
 #include <molasses/splitter/splitter.hpp>
 #include <molasses/splitter/weighted_ensemble.hpp>
@@ -14,15 +16,11 @@ namespace molasses {
 /// What `site_lifetime` takes unless told otherwise.
 using default_splitter = weighted_ensemble;
 
-/// A process that follows an atom, as `make_simulator` gives. Its observations are in kernel units: the scattering
-/// rate as the activity, and the values that `observable` names.
-template <class T>
-concept atom_process = process<T> && requires(const T simulator) { simulator.setup().scales(); };
-
 namespace detail {
 
+/// False only where the type shows that there is no site.
 template <class Simulator>
-inline constexpr bool in_a_site = std::decay_t<decltype(std::declval<Simulator>().setup())>::has_site;
+inline constexpr bool in_a_site = !requires(const Simulator model) { requires !std::decay_t<decltype(model.setup())>::has_site; };
 
 /// A simulator whose model was named runs that.
 template <class Simulator, class Splitter>
@@ -31,33 +29,56 @@ lifetime_result run_simulator(const Simulator& named, const Splitter& method, co
     return run_atom(named, method, options, with_hops);
 }
 
+/// On SIMD lanes, the phase-space model is compiled once for all apparatus.
+template <number Real, class Apparatus, class Integrator, class Unraveling>
+auto compiled_once(const simulator<Real, Apparatus, Integrator, Unraveling>& quick) {
+    using setup = std::conditional_t<std::same_as<Real, simd>, any_apparatus, Apparatus>;
+    return simulator<Real, setup, Integrator, semiclassical>(quick.setup(), quick.its_integrator(), quick.its_unraveling());
+}
+
 template <number Real, class Apparatus, class Integrator, class Splitter>
-lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, automatic>& quick, const Splitter& method,
+lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, semiclassical>& named, const Splitter& method,
                               const run_options& options, bool with_hops) {
-    const Apparatus& setup = quick.setup();
-    model_choice choice = choose_model(setup, options, with_hops);
-    const auto run = [&](const auto& model, const run_options& own, bool hops) {
-        return hops == with_hops ? run_atom(model, method, own, hops)
-                                 : run_atom(model, direct{.walkers = 16}, own, false);
-    };
-    // Only the spins of Sr and Yb pay for compiling the rate equations.
+    return run_atom(compiled_once(named), method, options, with_hops);
+}
+
+/// A user's splitter may serve only the question that it was given for.
+template <class Model, class Splitter>
+lifetime_result run_with(const Model& model, const Splitter& method, const run_options& options, bool with_hops, bool as_asked) {
+    return as_asked ? run_atom(model, method, options, with_hops) : run_atom(model, direct{.walkers = 16}, options, false);
+}
+
+template <number Real, class Apparatus, class Integrator, class Splitter>
+lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, automatic>& given, const Splitter& method,
+                              const run_options& options, bool with_hops) {
+    // Only the spins of Sr and Yb pay for compiling the models of narrow lines.
     constexpr std::size_t sublevels = Apparatus::levels::ground_states;
-    if constexpr (Apparatus::has_site && has_running_waves<typename Apparatus::light_type> &&
-                  (sublevels <= 2 || sublevels == 10)) {
-        if (choice.rates) {
-            return as_chosen(run_atom(rate_equations::simulator_for<Real>(setup), method, options, with_hops), choice);
-        }
-    } else if (choice.rates) {
+    constexpr bool has_rates =
+        Apparatus::has_site && has_running_waves<typename Apparatus::light_type> && (sublevels <= 2 || sublevels == 10);
+    model_choice choice = choose_model(given.setup(), options, with_hops);
+    if (choice.rates && !has_rates) {
         choice = quick_choice("for this spin, give make_simulator the rate_equations");
     }
-    model_runner quantum;
-    if constexpr (Apparatus::has_site) {
-        quantum = [&](const run_options& own, bool hops) {
-            return run(quantum_motion{}.simulator_for<Real>(setup), own, hops);
-        };
-    }
-    const auto first = [&](const run_options& own, bool hops) { return run_atom(quick, method, own, hops); };
-    return run_default(choice, first, quantum, options, with_hops);
+    const auto quick = compiled_once(given);
+    const auto run = [&]([[maybe_unused]] model_kind model, const run_options& own, bool hops) {
+        if constexpr (has_rates && sublevels <= 2) {
+            if (model == model_kind::exact_solver) {
+                return run_exact(quick.setup(), exact_options(own, hops, {}));
+            }
+        }
+        if constexpr (has_rates) {
+            if (model == model_kind::rate_equations) {
+                return run_atom(rate_simulator(quick.setup()), method, own, hops);
+            }
+        }
+        if constexpr (Apparatus::has_site) {
+            if (model == model_kind::quantum_motion) {
+                return run_with(site_simulator<Real>(quick.setup(), {}), method, own, hops, hops == with_hops);
+            }
+        }
+        return run_atom(quick, method, own, hops);
+    };
+    return run_default(choice, run, options, with_hops);
 }
 
 } // namespace detail
@@ -73,6 +94,7 @@ template <atom_process Simulator, class Splitter = default_splitter>
                   "The second argument must be a splitter, such as weighted_ensemble. Your own needs a const member "
                   "run(process, control) that returns a sample.");
     if constexpr (splitter<Splitter, Simulator>) {
+        detail::require(simulator.setup().holds(), "trap", "none", "there, for a lifetime: call equilibrium instead");
         return detail::run_simulator(simulator, method, options, true);
     } else {
         return {};

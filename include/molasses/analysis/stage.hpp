@@ -2,42 +2,16 @@
 
 // How a sequence is written down.
 
-#include <molasses/analysis/detail/sequence/classical_piece.hpp>
-#include <molasses/analysis/detail/sequence/quantum_piece.hpp>
-#include <molasses/analysis/site_lifetime.hpp>
+#include <molasses/analysis/detail/sequence/stage_recipe.hpp>
 
 namespace molasses {
-
-namespace detail {
-
-/// Given the share of a stage that has passed, and whether an `automatic` model is to be quantum motion.
-using piece_maker = std::function<std::unique_ptr<piece>(double, bool)>;
-
-template <class Apparatus, class Model, class Integrator>
-std::unique_ptr<piece> make_piece(const Apparatus& setup, const Model& model, const Integrator& method, bool quantum) {
-    if constexpr (std::same_as<Model, quantum_motion>) {
-        return std::make_unique<quantum_piece<simd>>(piece_facts(setup), site_model::on<simd>(setup),
-                                                     record_of_motion(setup), model);
-    } else if constexpr (std::same_as<Model, automatic>) {
-        return quantum ? make_piece(setup, quantum_motion{}, method, true)
-                       : make_piece(setup, semiclassical{}, method, false);
-    } else {
-        using process = simulator<simd, Apparatus, Integrator, Model>;
-        return std::make_unique<classical_piece<process>>(
-            process(setup, method, model),
-            [](const process& atom, const run_options& options) { return equilibrium(atom, options); });
-    }
-}
-
-} // namespace detail
 
 /// One step of a `sequence`, or a group of them that repeats.
 struct stage {
     units::duration duration{};
     bool imaged = true; ///< its photons count, and so does its time on the camera
     /// The constructors fill in the rest.
-    detail::piece_maker at{};
-    std::function<model_choice()> choose{}; ///< for its middle, unless its model is named
+    detail::stage_recipe recipe{};
     bool ramps = false;
     std::vector<stage> group{};
     std::uint64_t times = 1;
@@ -45,7 +19,7 @@ struct stage {
     stage() = default;
 
     /// `setup` is what `make_apparatus` gives. For a ramp it is a function that gives one, for each share of the stage
-    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too. Left out, it is quantum motion if no stage
+    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too, or an `any_method`. Left out, it is quantum motion if no stage
     /// names a model, all have a steady trap, and `choose_model` picks that for the one with the most light. Else it is
     /// `semiclassical`.
     template <class Setup, class Model = default_unraveling, integrator Integrator = leapfrog>
@@ -58,10 +32,7 @@ struct stage {
                 return setup;
             }
         };
-        at = [=](double share, bool quantum) { return detail::make_piece(setup_at(share), model, method, quantum); };
-        if constexpr (std::same_as<Model, automatic>) {
-            choose = [setup_at] { return choose_model(setup_at(0.5)); };
-        }
+        recipe = detail::recipe_for(setup_at, model, method);
     }
 
     /// The `stages` in turn, `count` times over.
@@ -94,7 +65,7 @@ struct sequence {
 
     initial_state start{};
     std::vector<stage> stages{};
-    bool split = true;            ///< splits the atoms that come near the lip, to resolve a rare loss
+    bool split = true;            ///< unless a splitter is given: `weighted_ensemble` if so, and else `direct`
     std::optional<int> walkers{}; ///< in each replica, from 1 to 65536. The default follows from the cost.
 };
 

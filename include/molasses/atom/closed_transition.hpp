@@ -172,7 +172,7 @@ private:
 
     static transition_data cycling_line(const alkali_data& atom) {
         return {.mass = atom.mass,
-                .wavelength = detail::wavelength_of(hyperfine_line(atom, atom.d2, TwiceF + 2)),
+                .wavelength = wavelength_of(hyperfine_line(atom, atom.d2, TwiceF + 2)),
                 .linewidth = units::rad_per_s / atom.d2.lifetime.si(),
                 .g_ground = detail::lande_factor(atom.ground, atom.g_i, TwiceF - 1, TwiceF),
                 .g_excited = detail::lande_factor(atom.d2.upper, atom.g_i, TwiceF - 1, TwiceF + 2)};

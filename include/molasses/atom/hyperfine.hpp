@@ -64,7 +64,7 @@ public:
     [[nodiscard]] const alkali_data& species() const { return species_; }
     [[nodiscard]] static constexpr d_line cooling_line() { return Line; }
     [[nodiscard]] units::mass mass() const { return species_.mass; }
-    [[nodiscard]] units::length wavelength() const { return detail::wavelength_of(from_cooled(line(), cooling_to_)); }
+    [[nodiscard]] units::length wavelength() const { return wavelength_of(from_cooled(line(), cooling_to_)); }
     [[nodiscard]] units::frequency linewidth() const { return units::rad_per_s / line().lifetime.si(); }
     [[nodiscard]] units::intensity saturation_intensity() const { return scales().intensity; }
     [[nodiscard]] atomic_scales scales() const { return {mass(), wavelength(), linewidth()}; }

@@ -30,6 +30,9 @@ struct atomic_scales {
                                               (12 * std::numbers::pi * length.si() * length.si() * length.si()))),
           magnetic_field(units::magnetic_field::from_si(energy.si() / units::si::bohr_magneton)),
           mass(atom.si() * speed.si() * speed.si() / energy.si()) {}
+
+    /// Whether a trap's frequencies and shifts can exceed the line's width.
+    [[nodiscard]] bool is_narrow() const { return frequency < units::MHz; }
 };
 
 /// One element <excited|D_q|ground> of the raising operator. The squares that leave an excited state sum to 1.
@@ -82,11 +85,6 @@ concept repumped_levels = level_structure<T> && requires(const T atom) {
 };
 
 namespace detail {
-
-/// Whether a trap's frequencies and shifts can exceed the line's width.
-inline bool is_narrow(const atomic_scales& scales) {
-    return scales.frequency < units::MHz;
-}
 
 template <class Levels> inline constexpr std::size_t ground_levels_of = repumped_levels<Levels> ? 2 : 1;
 template <class Levels> inline constexpr std::size_t excited_levels_of = 1;

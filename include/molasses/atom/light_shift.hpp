@@ -2,6 +2,7 @@
 
 // Second-order shifts of an alkali's hyperfine levels by far-detuned light, in SI.
 
+#include <molasses/core/optics.hpp>
 #include <molasses/atom/detail/angular_momentum.hpp>
 #include <molasses/atom/levels.hpp>
 #include <molasses/atom/species.hpp>
@@ -40,13 +41,6 @@ concept has_line_frequencies = requires(const T atom) {
 };
 
 namespace detail {
-
-inline units::frequency frequency_of(units::length wavelength) {
-    return units::si::speed_of_light / wavelength.si() * units::Hz;
-}
-inline units::length wavelength_of(units::frequency frequency) {
-    return units::length::from_si(units::si::speed_of_light / (frequency / units::Hz));
-}
 
 /// A fine level that the shifted one is coupled to.
 struct partner_level {
@@ -239,14 +233,14 @@ inline double remove_scalar(Eigen::MatrixXcd& matrix) {
 [[nodiscard]] inline polarizability ground_polarizability(const alkali_data& atom, units::length wavelength) {
     detail::require_positive("wavelength", wavelength);
     return detail::sum_over_lines(atom, 1, detail::partners_of_ground(detail::validated(atom)),
-                                  detail::frequency_of(wavelength));
+                                  frequency_of(wavelength));
 }
 
 /// The same of a line's upper level: P1/2 for D1, P3/2 for D2.
 [[nodiscard]] inline polarizability excited_polarizability(const alkali_data& atom, d_line line,
                                                            units::length wavelength) {
     detail::require_positive("wavelength", wavelength);
-    return detail::excited_sum(detail::validated(atom), line, detail::frequency_of(wavelength));
+    return detail::excited_sum(detail::validated(atom), line, frequency_of(wavelength));
 }
 
 } // namespace molasses

@@ -104,17 +104,23 @@ excited_populations(const std::array<amplitude<Real>, Levels::excited_states>& e
     }
 }
 
+/// As `molasses::lowered`, with `strength(n)` for the n-th dipole element.
+template <level_structure Levels, number Real, class Strength>
+vec3<std::array<amplitude<Real>, Levels::ground_states>> lowered_by(const spinor<Levels, Real>& psi, Strength&& strength) {
+    vec3<std::array<amplitude<Real>, Levels::ground_states>> result;
+    each_ground<Levels>([&](std::size_t g) { result[0][g] = result[1][g] = result[2][g] = amplitude<Real>{}; });
+    each_dipole<Levels>([&](std::size_t n, const dipole_element& d) {
+        result[d.component][d.ground] += strength(n) * psi.excited[d.excited];
+    });
+    return result;
+}
+
 } // namespace detail
 
 /// D^-_q psi for q = -1, 0, 1: the ground state that each polarization of an emitted photon leaves.
 template <level_structure Levels, number Real>
 vec3<std::array<amplitude<Real>, Levels::ground_states>> lowered(const spinor<Levels, Real>& psi) {
-    vec3<std::array<amplitude<Real>, Levels::ground_states>> result;
-    detail::each_ground<Levels>([&](std::size_t g) { result[0][g] = result[1][g] = result[2][g] = amplitude<Real>{}; });
-    detail::each_dipole<Levels>([&](std::size_t, const dipole_element& d) {
-        result[d.component][d.ground] += as<Real>(d.strength) * psi.excited[d.excited];
-    });
-    return result;
+    return detail::lowered_by(psi, [](std::size_t n) { return as<Real>(Levels::dipole[n].strength); });
 }
 
 } // namespace molasses

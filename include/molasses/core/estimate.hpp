@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
+#include <numbers>
 #include <optional>
 #include <ostream>
 #include <sstream>
@@ -78,8 +79,10 @@ template <class Of> estimate with_range_of(estimate result, const estimate& from
     return result;
 }
 
+} // namespace detail
+
 /// Such as ", range 7.9 to 9.6". It is empty if there is none.
-inline std::string range_text(const estimate& a) {
+[[nodiscard]] inline std::string range_text(const estimate& a) {
     if (!a.low) {
         return "";
     }
@@ -87,11 +90,16 @@ inline std::string range_text(const estimate& a) {
     const double size = std::max(std::abs(*a.low), std::abs(a.high.value_or(0)));
     const int digits =
         width > 0 && size > 0 ? static_cast<int>(std::clamp(std::log10(size / width) + 2.3, 2.0, 6.0)) : 5;
-    return text(std::setprecision(digits), ", range ", *a.low,
-                a.high ? text(std::setprecision(digits), " to ", *a.high) : " or more");
+    return detail::text(std::setprecision(digits), ", range ", *a.low,
+                a.high ? detail::text(std::setprecision(digits), " to ", *a.high) : " or more");
 }
 
-} // namespace detail
+/// With its error and its range.
+[[nodiscard]] inline estimate log10_of(const estimate& a) {
+    const auto log10 = [](double x) { return std::log10(x); };
+    return detail::with_range_of({log10(a.value), a.error / a.value / std::numbers::ln10}, a, log10);
+}
+
 
 /// The gap between two independent estimates, in combined standard errors.
 [[nodiscard]] inline double sigmas_apart(estimate a, estimate b) {

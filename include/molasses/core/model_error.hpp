@@ -35,6 +35,15 @@ concept knows_its_error = requires(const T model, regime found) {
 
 namespace detail {
 
+template <class Model>
+std::optional<model_error> error_of([[maybe_unused]] const Model& model, [[maybe_unused]] const regime& found) {
+    if constexpr (knows_its_error<Model>) {
+        return model.error_in(found);
+    } else {
+        return std::nullopt;
+    }
+}
+
 /// The standard errors that hold nine in ten, when the error itself comes from eight replicas (Student's t).
 inline constexpr double nine_in_ten = 1.89;
 

@@ -35,6 +35,8 @@ struct observation {
     std::span<const double> extras{};
     /// A free atom's momentum over sqrt(2 M). The square of its mean is the energy of a drift, which is no heat.
     std::array<double, 3> drift{};
+    /// The number of random events in the tick. If it is left out, their mean stands for it.
+    std::optional<double> events{};
 };
 
 /// A random process's own scales.
@@ -93,6 +95,17 @@ template <class T> struct context_of {
 template <shares_context T> struct context_of<T> {
     using type = typename T::context;
 };
+
+/// With the context, if the process shares one.
+template <process Process>
+auto advance_batch(const Process& walk, typename Process::batch& many,
+                   [[maybe_unused]] typename context_of<Process>::type& shared) {
+    if constexpr (shares_context<Process>) {
+        return walk.advance(many, shared);
+    } else {
+        return walk.advance(many);
+    }
+}
 
 /// Replica r is of stratum r % strata. Each stratum has at least four, for its error.
 inline std::size_t whole_strata(int replicas, const process_scales& scales) {

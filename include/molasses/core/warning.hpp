@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -32,6 +33,10 @@ public:
     warning(const Text& sentences) : std::string(std::string_view(sentences)) {}
 
     [[nodiscard]] bool is(warning_kind kind) const { return code == kind.code; }
+    [[nodiscard]] std::optional<double> field(std::string_view name) const {
+        const auto found = std::ranges::find(fields, name, &field_list::value_type::first);
+        return found == fields.end() ? std::nullopt : std::optional(found->second);
+    }
     /// The same, with words in front that say where it arose.
     [[nodiscard]] warning after(const std::string& place) const { return {*this, place + *this, fields}; }
 };
@@ -52,7 +57,13 @@ public:
     }
     /// These keep the order too.
     void push_back(const warning& one) { add(one); }
-    void emplace_back(const warning& one) { add(one); }
+    template <class... Arguments> void emplace_back(Arguments&&... text) {
+        if constexpr (std::constructible_from<warning, Arguments...>) {
+            add(warning(std::forward<Arguments>(text)...));
+        } else {
+            add(std::string(std::forward<Arguments>(text)...));
+        }
+    }
     /// `place` goes in front of each, as in "Along x: ".
     [[gnu::noinline]] void add_all(const warning_list& more, const std::string& place = "") {
         for (const warning& one : more) {

@@ -9,13 +9,18 @@
 #include <omp.h>
 #endif
 
-namespace molasses::detail {
+namespace molasses {
 
+/// Whether this build can use more than one thread.
 #ifdef _OPENMP
 inline constexpr bool has_threads = true;
 #else
 inline constexpr bool has_threads = false;
 #endif
+
+} // namespace molasses
+
+namespace molasses::detail {
 
 /// Calls `task(i)` for each i below `count`, on `threads` threads (0: all cores). Without OpenMP it is a loop.
 /// If tasks throw, the exception of the lowest i is passed on.

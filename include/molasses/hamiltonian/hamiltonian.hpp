@@ -103,6 +103,13 @@ template <level_structure Levels, number Real, std::size_t Terms> struct local_h
         return sum;
     }
 
+    /// Of the n-th dipole element.
+    [[nodiscard]] Real strength(std::size_t n) const { return Real(table->strength(n)); }
+    /// As `molasses::lowered`.
+    [[nodiscard]] auto lowered(const state& psi) const {
+        return detail::lowered_by(psi, [this](std::size_t n) { return strength(n); });
+    }
+
     /// -<psi|grad H|psi> in hbar k Gamma, with psi taken as it is, not normalized.
     [[nodiscard]] vec3<Real> force(const state& psi) const {
         const auto down = lowered(psi);
@@ -175,7 +182,7 @@ public:
     using local = local_hamiltonian<levels, Real, terms>;
 
     /// It keeps a copy of `setup`.
-    explicit hamiltonian(Apparatus setup) : setup_(std::move(setup)), table_(setup_.terms()) {}
+    explicit hamiltonian(Apparatus setup) : setup_(std::move(setup)), table_(setup_.terms(), detail::placement_of(setup_)) {}
 
     [[nodiscard]] const Apparatus& setup() const { return setup_; }
 

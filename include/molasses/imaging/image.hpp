@@ -45,11 +45,11 @@ struct image_result {
 
     friend std::ostream& operator<<(std::ostream& out, const image_result& image) {
         const char* bound = image.errors_are_upper_bounds ? "below " : "";
-        const auto shown = [](const estimate& x) { return detail::text(x, detail::range_text(x)); };
+        const auto shown = [](const estimate& x) { return detail::text(x, range_text(x)); };
         const char* from_bound = image.threshold_is_from_bound ? ", from a bound" : "";
         out << "exposure         " << (image.exposure_is_lower_bound ? "above " : "") << image.exposure_s << " s\n"
             << "counts           " << image.signal_counts << " on a background of " << image.background_counts
-            << (image.exposure_is_lower_bound ? ", from a bound" : detail::range_text(image.signal_counts)) << '\n'
+            << (image.exposure_is_lower_bound ? ", from a bound" : range_text(image.signal_counts)) << '\n'
             << "threshold        " << image.threshold << from_bound << '\n'
             << "false positives  " << image.false_positive << from_bound << '\n'
             << "false negatives  " << bound << shown(image.false_negative) << '\n'

@@ -162,6 +162,20 @@ auto at_site(const with_repumper<Cooling, Repumper>& light, const site_phases& a
 
 } // namespace detail
 
+/// One laser lights all sites. So where `light` counts its detuning from the site, one whose trap moves the line by
+/// `shift` less than the usual one's does has that much more detuning. It takes the library's fields.
+template <light_field Light> [[nodiscard]] Light at_same_frequency(Light light, units::frequency shift) {
+    const units::frequency added = light.detuning_from == detuning_from::site ? shift : units::frequency{};
+    if constexpr (std::same_as<Light, beam_list>) {
+        for (beam& one : light.beams) {
+            one.detuning = one.detuning + added;
+        }
+    } else {
+        light.detuning = light.detuning + added;
+    }
+    return light;
+}
+
 /// `light` with its origin moved to the site `where`, for the wavelength of `atom`. Each of the library's fields keeps
 /// its type.
 template <class Levels, light_field Light>

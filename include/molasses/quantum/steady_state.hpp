@@ -66,6 +66,8 @@ struct steady_state_result {
             converged || !settled ? "" : detail::text("the answer still changes at ", states, " states");
         result.model_error.emplace();
         result.record = record;
+        result.grid.states.at(axis) = states;
+        result.grid.populations.at(axis) = populations;
         result.axis_mean_quanta.at(axis) = {mean_quanta(), (mean_quanta() + 0.5) * energy_uK.error / energy_uK.value};
         result.log10_lifetime_s = log10_lifetime_s;
         result.lifetime_is_lower_bound = lifetime_is_lower_bound;
@@ -150,10 +152,9 @@ void review_bases(const Ladder& ladder, const basis_answer& last, bool whole, st
     }
 }
 
-/// `apparatus` is the apparatus's own record.
 template <class Scalar = double>
-steady_state_result solve_steady_state(const site_model& site, const record& apparatus,
-                                       const steady_state_options& options) {
+steady_state_result solve_steady_state(const flat_apparatus& setup, const steady_state_options& options) {
+    const site_model site(setup);
     basis_ladder<Scalar> ladder = ladder_for<Scalar>(site, options);
     steady_state_result result;
     result.settled = false;
@@ -172,7 +173,7 @@ steady_state_result solve_steady_state(const site_model& site, const record& app
     result.axis = site.moving[0];
     result.leak = site.terms.leak;
 
-    record& out = result.record = apparatus;
+    record& out = result.record = record_of(setup);
     out.add("solver", "quantum steady state");
     out.add("solver.tolerance", options.tolerance);
     out.add("solver.lifetime_tolerance", options.lifetime_tolerance);
@@ -206,7 +207,7 @@ template <class Levels, class Trap, class Light>
                                                        const steady_state_options& options = {}) {
     const auto setup = make_apparatus(atom, trap, light, given);
     static_assert(decltype(setup)::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
-    return detail::solve_steady_state(detail::site_model(setup), detail::record_of(setup), options);
+    return detail::solve_steady_state(setup, options);
 }
 
 } // namespace molasses

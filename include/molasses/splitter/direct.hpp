@@ -42,6 +42,9 @@ struct direct {
             [](detail::archive& /*sums*/) {}, [&](detail::archive& bytes) { bytes(start); });
     }
 
+    /// In a sequence.
+    [[nodiscard]] timed_splitting in_time() const { return {.replicas = replicas}; }
+
     void describe(record& out) const {
         out.add("splitter", "direct");
         detail::describe_replicas(replicas, out);

@@ -141,6 +141,13 @@ struct hmcme {
         return found;
     }
 
+    /// A sequence has no master equation to solve, so its walkers are only split at the points.
+    [[nodiscard]] timed_splitting in_time() const {
+        detail::require_between("hmcme.points", points, 3, most_points);
+        detail::require_between("hmcme.top", top, 1.0, 4.0);
+        return {.replicas = replicas, .bins = static_cast<std::size_t>(points), .top = top, .by_energy = true};
+    }
+
     void describe(record& out) const {
         out.add("splitter", "HMCME");
         out.add("splitter.points", points);

@@ -25,7 +25,7 @@ class run_control {
 public:
     /// For a run of a process with these `scales`. With `wants_hop_rate` unset, only the energy's precision counts.
     run_control(run_options options, const process_scales& scales, bool wants_hop_rate = true)
-        : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate && scales.barrier > 0),
+        : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate),
           rounds_(options_.earlier_rounds) {
         detail::require_positive("precision", options_.precision);
         detail::require_positive("energy_precision", options_.energy_precision);
@@ -45,8 +45,10 @@ public:
     [[nodiscard]] double simulated_time() const { return earlier_time_ + walker_ticks_ * scales_.tick; }
     [[nodiscard]] double work() const { return earlier_work_ + walker_ticks_ * scales_.cost; }
     [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(scales_.work_limit); }
-    /// Whether that limit holds. The default one gives way to any other.
-    [[nodiscard]] bool limits_work() const { return options_.work_limit || !(options_.time_limit || options_.rounds); }
+    /// Whether that limit holds. The default one gives way to any other, and lets the first round end.
+    [[nodiscard]] bool limits_work() const {
+        return options_.work_limit || !(options_.time_limit || options_.rounds || rounds_ == options_.earlier_rounds);
+    }
 
     /// The ticks that make a round, for this many walkers. Large walkers get longer rounds, so that a replica's stay in
     /// the cache for some ticks.
@@ -58,9 +60,7 @@ public:
     /// Calls `task(i)` for each i below `count`, in parallel. Each returns its ticks, summed over its walkers.
     /// If a limit has been reached, nothing is run and the answer is false. The first round always runs.
     template <class Task> bool round(std::size_t count, Task&& task) {
-        stopped_ = stopped_ || (rounds_ > options_.earlier_rounds &&
-                                (share_of_limits() >= 1 || (options_.stop && options_.stop())));
-        if (stopped_ || abandoned_) {
+        if ((rounds_ > options_.earlier_rounds && is_at_limit()) || stopped_ || abandoned_) {
             return false;
         }
         std::vector<std::size_t> ticks(count);
@@ -73,6 +73,20 @@ public:
         stopped_ = torn_;
         return !torn_;
     }
+    /// A sequence's round is too long to go without a look at the limits. So it asks `is_at_limit` before each part of
+    /// one, runs the part with this, and calls `end_round` after the last.
+    template <class Task> void part_of_round(std::size_t count, double work, Task&& task) {
+        detail::parallel_for(count, options_.threads, task);
+        walker_ticks_ += work / scales_.cost;
+        if (seconds() > next_look_) {
+            next_look_ = seconds() + 0.05;
+            tell(false);
+        }
+    }
+    void end_round() { ++rounds_; }
+    /// Once this is true, the run has `stopped`.
+    bool is_at_limit() { return stopped_ = stopped_ || share_of_limits() >= 1 || (options_.stop && options_.stop()); }
+
     /// A task may ask this between its ticks, and return early if so. It is true once a limit is reached in a round
     /// that has taken over a second, as those of huge grids or ensembles do. `rounds` cannot repeat such a run.
     bool is_overdue() {
@@ -110,7 +124,7 @@ public:
     }
     [[nodiscard]] double hop_ratio(const sample& found) const {
         const auto [hops, error] = found.log10_hop_rate;
-        if (!wants_hop_rate_ || std::pow(10.0, hops + 3 * error) < negligible_rate(found)) {
+        if (!wants_hop_rate() || std::pow(10.0, hops + 3 * error) < negligible_rate(found)) {
             return 0;
         }
         const double dilution = 1 + scales_.other_loss_rate * std::pow(10.0, std::min(-hops - 2 * error, 300.0));
@@ -120,12 +134,14 @@ public:
     [[nodiscard]] double error_ratio(const sample& found) const {
         return std::max(energy_ratio(found), hop_ratio(found));
     }
-    [[nodiscard]] bool wants_hop_rate() const { return wants_hop_rate_; }
+    [[nodiscard]] bool wants_hop_rate() const { return wants_hop_rate_ && scales_.barrier > 0; }
 
     /// Names the stage for the progress report, with a guess at the whole run's work over what is done so far.
-    void expect(std::string_view stage, double work_ratio) {
+    void expect(std::string_view stage, double work_ratio) { expect_work(stage, work_ratio * work()); }
+    /// The same with a guess at the whole run's work itself.
+    void expect_work(std::string_view stage, double work) {
         stage_ = stage;
-        expected_work_ = work_ratio * work();
+        expected_work_ = work;
     }
     /// Gives the last progress report.
     void finish() { tell(true); }

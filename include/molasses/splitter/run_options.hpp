@@ -2,6 +2,8 @@
 
 #include <molasses/core/units.hpp>
 
+#include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -47,6 +49,16 @@ struct run_options {
     /// Against collisions with the gas. A run ends once the light's loss is shown to be under a hundredth of that.
     std::optional<units::duration> background_lifetime{};
     std::uint64_t earlier_rounds = 0; ///< For the library: those of an earlier model, which count towards `rounds`.
+
+    /// The same, with what is left of a time limit that has run since `start`, and at least a millisecond.
+    [[nodiscard]] run_options after(std::chrono::steady_clock::time_point start) const {
+        run_options rest = *this;
+        if (time_limit) {
+            const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+            rest.time_limit = std::max(*time_limit - spent.count() * units::seconds, 1 * units::ms);
+        }
+        return rest;
+    }
 };
 
 } // namespace molasses

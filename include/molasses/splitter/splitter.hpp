@@ -11,6 +11,21 @@ concept splitter = process<Process> && requires(const T method, const Process wa
     { method.run(walk, control) } -> std::same_as<sample>;
 };
 
+/// How a splitter samples a rare loss in a sequence, which has no steady state. Walkers are sorted into bins, and are
+/// split and merged so that each bin holds about as many.
+struct timed_splitting {
+    int replicas = 8;       ///< independent groups of walkers
+    std::size_t bins = 0;   ///< of equal width, from 0 to `top`. With none, no walker is split.
+    double top = 1;         ///< where they end
+    bool by_energy = false; ///< they are bins of an observation's `energy` over the barrier, and else of its `score`
+};
+
+/// A splitter that serves sequences too.
+template <class T>
+concept splits_in_time = requires(const T method) {
+    { method.in_time() } -> std::convertible_to<timed_splitting>;
+};
+
 namespace detail {
 
 /// Whether a splitter keeps a process's strata apart by itself, as the library's do. Any other gets one at a time.

@@ -32,6 +32,9 @@ struct weighted_ensemble {
         return stages.burn_in() ? stages.measure() : stages.without_tail();
     }
 
+    /// In a sequence.
+    [[nodiscard]] timed_splitting in_time() const { return {.replicas = replicas, .bins = 16}; }
+
     void describe(record& out) const {
         out.add("splitter", "weighted ensemble");
         detail::describe_replicas(replicas, out);

@@ -88,7 +88,7 @@ private:
                                                             detail::trap_notes& notes) const {
         const bool with_excited = excited == excited_level::shifted;
         const auto [light, is_red] = beam_along(axis, atom);
-        const units::length shortest = detail::wavelength_of(light.frequency) / 2;
+        const units::length shortest = wavelength_of(light.frequency) / 2;
         const units::length spacing = own(axis).period.value_or(period.value_or(shortest));
         // The slack admits a period rounded to the nanometre.
         detail::require(detail::is_finite(spacing) && spacing >= 0.995 * shortest,

@@ -68,7 +68,7 @@ struct open_lattice {
     }
 
 private:
-    [[nodiscard]] bool is_open(std::size_t axis) const { return !detail::has_axis(standing, axis); }
+    [[nodiscard]] bool is_open(std::size_t axis) const { return !has_axis(standing, axis); }
 
     [[nodiscard]] std::string letters() const {
         return std::string(is_open(0) ? "" : "x") + (is_open(1) ? "" : "y") + (is_open(2) ? "" : "z");

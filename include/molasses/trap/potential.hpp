@@ -13,6 +13,11 @@ namespace molasses {
 /// One or more of a trap's axes.
 enum class axes : unsigned { x = 1, y = 2, xy = 3, z = 4, xz = 5, yz = 6, xyz = 7 };
 
+/// `axis` is 0, 1 or 2.
+[[nodiscard]] inline bool has_axis(axes some, std::size_t axis) {
+    return (static_cast<unsigned>(some) >> axis & 1U) != 0;
+}
+
 /// Whether the trap light shifts the excited level.
 enum class excited_level {
     shifted,  ///< by its scalar, vector and tensor polarizabilities
@@ -58,10 +63,6 @@ concept potential = potential_model<T> || requires(const T trap, const Levels at
 
 namespace detail {
 
-inline bool has_axis(axes some, std::size_t axis) {
-    return (static_cast<unsigned>(some) >> axis & 1U) != 0;
-}
-
 /// Whether r lies beyond the site's box.
 template <number Real> auto is_outside(const site_shape& site, const vec3<Real>& r) {
     const auto beyond = [&](std::size_t axis) { return math::abs(r[axis]) - as<Real>(site.half_width[axis]); };
@@ -84,8 +85,12 @@ template <potential_model Trap> std::pair<double, double> scalar_shifts(const Tr
     return sum;
 }
 
-template <potential_model Trap> std::function<double(const vec3<double>&)> ground_potential(const Trap& trap) {
-    return [trap](const vec3<double>& r) { return scalar_shifts(trap, r).first; };
+template <potential_model Trap> auto scalar_shifts_of(const Trap& trap) {
+    return std::function([trap](const vec3<double>& r) { return scalar_shifts(trap, r); });
+}
+
+template <well_model Trap> auto score_function_of(const Trap& trap) {
+    return std::function([trap](const vec3<double>& r, const vec3<double>& kinetic) { return trap.score(r, kinetic); });
 }
 
 // A potential's members on any number, also from one that takes only doubles.

@@ -46,7 +46,7 @@ struct mean_force {
         cayley_step<Local>::finish(psi, sigma);
 
         // One number decides whether there is a photon, its frequency and its polarization.
-        const auto down = lowered(sigma);
+        const auto down = h.lowered(sigma);
         const Real threshold = uniform[0] / dt;
         const Real excited = population(sigma.excited);
         const auto jumped = threshold < excited;

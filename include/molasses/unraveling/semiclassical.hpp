@@ -15,7 +15,7 @@ struct semiclassical {
     bool keep_excited = false;
 
     /// The `unraveling_model` for `setup`.
-    template <class Apparatus> [[nodiscard]] detail::phase_space_model bind(const Apparatus& setup) const {
+    [[nodiscard]] detail::phase_space_model bind(const flat_apparatus& setup) const {
         return {detail::phase_space_setup(setup), keep_excited};
     }
 };

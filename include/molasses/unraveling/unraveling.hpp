@@ -4,6 +4,7 @@
 #include <molasses/core/random.hpp>
 #include <molasses/hamiltonian/hamiltonian.hpp>
 #include <molasses/integrator/integrator.hpp>
+#include <molasses/unraveling/motion_model.hpp>
 
 namespace molasses {
 
@@ -88,18 +89,16 @@ template <class Model, class State> auto packet_potential_of(const Model& model,
     }
 }
 
-/// An unraveling that carries the motion too, as `quantum_motion` does. It builds the whole simulator.
+/// An unraveling that builds the whole simulator on a given number, as `quantum_motion` does.
 template <class T, class Apparatus>
-concept moves_the_atom =
-    requires(const T method, const Apparatus setup) { method.template simulator_for<simd>(setup); };
+concept makes_simulator = requires(const T method, const Apparatus setup) { method.template simulator_for<simd>(setup); };
 
 } // namespace detail
 
-/// An unraveling: a model, something that `bind` turns into one for a given apparatus, or quantum motion.
+/// An unraveling: quantum motion, or an `unraveling_model` or an `atom_process`, or something that `bind` turns into
+/// one of those two for a given apparatus.
 template <class T, class Apparatus>
-concept unraveling =
-    unraveling_model<T> || detail::moves_the_atom<T, Apparatus> || requires(const T method, const Apparatus setup) {
-        { method.bind(setup) } -> unraveling_model;
-    };
+concept unraveling = detail::makes_simulator<T, Apparatus> || unraveling_model<detail::model_type<T, Apparatus>> ||
+                     atom_process<detail::model_type<T, Apparatus>>;
 
 } // namespace molasses

@@ -13,7 +13,7 @@ template <int TwiceI> atom_choice built_in(const alkali<TwiceI>& species) {
 }
 
 template <int TwiceI> atom_choice built_in(const two_electron<TwiceI>& species) {
-    return {.twice_i = TwiceI - 1, .two_electron = detail::species_line{species, narrow_line, dark_levels::lost}};
+    return {.twice_i = TwiceI - 1, .two_electron = two_electron_choice{species}};
 }
 
 /// "Rb87|87Rb|rubidium87|87rubidium"
@@ -113,17 +113,17 @@ atom_choice read_species(const entry& table) {
 }
 
 /// A line also goes by its upper level, or by its wavelength.
-void read_two_electron(const entry& table, bool has_imaging_light, detail::species_line& own) {
-    const auto spelled = [&](two_electron_line line, const std::string& level) {
-        const double nanometres = detail::wavelength_of(own.atom.upper(line).line.frequency) / units::nm;
-        return detail::text(detail::name_of(line), "|", level, "|", std::round(nanometres), " nm");
+void read_two_electron(const entry& table, bool has_imaging_light, two_electron_choice& own) {
+    const auto spelled = [&](two_electron_line line, const std::string& words) {
+        const double nanometres = wavelength_of(own.atom.upper(line).line.frequency) / units::nm;
+        return words + "|" + number_text(std::round(nanometres)) + " nm";
     };
     if (!has_imaging_light && !table.has("line")) {
         table["species"].refuse(R"(it has two lines: say which one [cooling] drives, with line = "narrow" or "broad")");
     }
     const entry line = table.get("line", "narrow");
     own.line = line.choice<two_electron_line>(
-        {{spelled(narrow_line, "3P1"), narrow_line}, {spelled(broad_line, "1P1"), broad_line}});
+        {{spelled(narrow_line, "narrow|3P1"), narrow_line}, {spelled(broad_line, "broad|1P1"), broad_line}});
     if (has_imaging_light && own.line == broad_line) {
         line.refuse(
             "it contradicts [imaging_light], which drives the broad line while [cooling] drives the narrow one");

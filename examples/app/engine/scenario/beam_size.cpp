@@ -26,7 +26,7 @@ units::intensity intensity_by_power(const entry& power, const entry& sized, sign
     if (!size) {
         power.refuse("a power needs the beam's waist or diameter, at 1/e^2. The intensity is I = 2P / (pi w^2)");
     }
-    return units::intensity::from_si(watts / size->area());
+    return peak_intensity(watts * units::watts, size->waists[0], size->waists[1]);
 }
 
 } // namespace engine

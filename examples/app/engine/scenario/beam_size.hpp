@@ -12,8 +12,8 @@ inline const names size_keys{"waist", "diameter"};
 struct beam_size {
     std::array<molasses::units::length, 2> waists{};
 
-    /// The power over the intensity at the centre, pi w^2 / 2, in square metres.
-    [[nodiscard]] double area() const { return std::numbers::pi / 2 * waists[0].si() * waists[1].si(); }
+    /// The power over the intensity at the centre, in square metres.
+    [[nodiscard]] double area() const { return 1 / molasses::peak_intensity(molasses::units::watts, waists[0], waists[1]).si(); }
 };
 
 /// `own` if it has one of the keys or `shared` has none, and else `shared`.

@@ -10,7 +10,7 @@ using namespace molasses;
 namespace {
 
 void require_lifetime(const entry& table, const method_choice& method) {
-    if (!method.wants_lifetime) {
+    if (!method.with_lifetime) {
         table.refuse("it contradicts a run that finds no lifetime: it needs a trap, and method.lifetime = true");
     }
 }
@@ -79,7 +79,7 @@ molasses::frame_options read_frame(const entry& table, const scenario& given) {
     constexpr auto metres = units::length::from_si;
     const auto length = [](const entry& value) { return metres(value.measure(dimension::length, sign::positive)); };
     const units::length wavelength =
-        2 * std::numbers::pi * (given.imaging_light ? on_imaging_line(given) : given).scales.length;
+        2 * std::numbers::pi * (given.imaging_light ? broad_scales_of(given.atom) : given.scales).length;
     molasses::frame_options frame{
         .sites = table["sites"].array<2>([](const entry& count) { return count.count(1, 10000); }),
         .spacing = {metres(given.trap.beams[0].period), metres(given.trap.beams[1].period)},

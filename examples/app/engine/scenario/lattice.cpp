@@ -34,7 +34,7 @@ public:
         }
         for (std::size_t a = 0; a < 3; ++a) {
             const std::string letter(1, "xyz"[a]);
-            if (detail::has_axis(trap_.standing, a)) {
+            if (has_axis(trap_.standing, a)) {
                 waves_.emplace_back(a, top_.has(letter) ? axis_table(top_[letter]) : top_);
             } else if (top_.has(letter)) {
                 top_[letter].refuse("it contradicts trap.axes, by which this axis has no standing wave");
@@ -103,7 +103,7 @@ private:
         // For recoils and periods the line's centre of gravity will do. The library refuses light with no frequency.
         const alkali_data& species = given_->atom.species;
         const units::frequency light = (waves.line == d_line::d1 ? species.d1 : species.d2).frequency + detuning;
-        wavelength_ = light > units::frequency{} ? detail::wavelength_of(light) : units::um;
+        wavelength_ = light > units::frequency{} ? wavelength_of(light) : units::um;
     }
 
     trap_beam_geometry read_wave(std::size_t axis, const entry& own) {

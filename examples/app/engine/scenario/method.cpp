@@ -9,11 +9,11 @@ using namespace molasses;
 namespace {
 
 /// The library checks these ranges only when a run starts, which is too late for `check` and for a sweep.
-splitter_kind read_splitter(const entry& table, const std::string& name) {
+any_splitter read_splitter(const entry& table, const std::string& name) {
     const auto setting = [&](const std::string& key, int& value, int least, int most) {
         value = table.get(key, std::to_string(value)).count(least, most);
     };
-    splitter_kind splitter;
+    decltype(any_splitter::kind) splitter;
     if (name == "hmcme") {
         auto& method = splitter.emplace<hmcme>();
         setting("points", method.points, 3, 100);
@@ -28,7 +28,7 @@ splitter_kind read_splitter(const entry& table, const std::string& name) {
         setting("walkers_per_bin", splitter.emplace<weighted_ensemble>().walkers_per_bin, 4, 4096);
     }
     std::visit([&](auto& method) { setting("replicas", method.replicas, 4, 4096); }, splitter);
-    return splitter;
+    return {splitter};
 }
 
 /// A scenario that tunes quantum motion's own settings means that model.
@@ -36,16 +36,16 @@ std::string usual_motion(const entry& table) {
     return table.has("solver") || table.has("states") ? "quantum" : "auto";
 }
 
-motion_model read_motion(const entry& table, bool steady, const scenario& given) {
+model_kind read_motion(const entry& table, bool steady, const scenario& given) {
     const entry motion = table.get("motion", usual_motion(table));
-    const motion_model model = motion_in(motion);
-    if (given.imaging_light && model != motion_model::automatic && model != motion_model::rate_equations) {
+    const model_kind model = motion_in(motion);
+    if (given.imaging_light && model != model_kind::automatic && model != model_kind::rate_equations) {
         motion.refuse(R"(it contradicts [imaging_light]: only "rate-equations" take two lines)");
     }
-    if (model == motion_model::rate_equations && !given.trap.holds()) {
+    if (model == model_kind::rate_equations && !given.trap.holds()) {
         motion.refuse(R"(it contradicts trap.kind = "none": the rate equations need a trap)");
     }
-    if (model != motion_model::quantum_trajectories) {
+    if (model != model_kind::quantum_motion) {
         return model;
     }
     if (!given.trap.holds()) {
@@ -54,28 +54,28 @@ motion_model read_motion(const entry& table, bool steady, const scenario& given)
     const bool solvable = steady && std::has_single_bit(static_cast<unsigned>(given.conditions.axes));
     const entry solver = table.get("solver", solvable ? "steady-state" : "trajectories");
     if (solver.name({"steady-state", "trajectories"}) == "trajectories") {
-        return motion_model::quantum_trajectories;
+        return model_kind::quantum_motion;
     }
     if (!solvable) {
         solver.refuse(
             "it contradicts the rest: the steady state needs one moving axis, and light that does not change");
     }
-    return motion_model::quantum_steady_state;
+    return model_kind::exact_solver;
 }
 
 void read_sampling(const entry& table, scenario& given) {
     method_choice& method = given.method;
-    const entry splitter = table.get("splitter", method.wants_lifetime ? "weighted-ensemble" : "none");
+    const entry splitter = table.get("splitter", method.with_lifetime ? "weighted-ensemble" : "none");
     const std::string name = splitter.name({"weighted-ensemble", "hmcme", "none|direct"});
-    if (name != "none" && !method.wants_lifetime) {
+    if (name != "none" && !method.with_lifetime) {
         splitter.refuse(std::string("it contradicts ") +
                         (given.trap.holds() ? "lifetime = false" : "trap.kind = \"none\"") +
                         ": a splitter serves to find a lifetime");
     }
     method.splitter = read_splitter(table, name);
     // Under "auto" and "semiclassical" the key stays out of the resolved scenario unless it is given.
-    const bool is_classical = !method.is_quantum() && method.motion != motion_model::rate_equations;
-    if (method.motion == motion_model::wave_packet || method.motion == motion_model::mean_force ||
+    const bool is_classical = !method.is_quantum() && method.model != model_kind::rate_equations;
+    if (method.model == model_kind::wave_packet || method.model == model_kind::mean_force ||
         (is_classical && table.has("integrator"))) {
         method.paper_integrator = table.get("integrator", "leapfrog").choice({"leapfrog", "paper-rk3|rk3"}) == 1;
     }
@@ -84,8 +84,12 @@ void read_sampling(const entry& table, scenario& given) {
 
 void read_sequence_method(const entry& table, scenario& into) {
     method_choice& method = into.method;
-    method.motion = motion_in(table.get("motion", table.has("states") ? "quantum" : "auto"));
-    into.sequence->split = table.get("splitter", "weighted-ensemble").choice({"weighted-ensemble", "none|direct"}) == 0;
+    method.model = motion_in(table.get("motion", table.has("states") ? "quantum" : "auto"));
+    method.splitter = table.get("splitter", "weighted-ensemble")
+                          .choice<any_splitter>({{"weighted-ensemble", {weighted_ensemble{}}}, {"hmcme", {hmcme{}}}, {"none|direct", {direct{}}}});
+    if (const auto replicas = table.find("replicas")) {
+        std::visit([&](auto& splitter) { splitter.replicas = replicas->count(4, 4096); }, method.splitter.kind);
+    }
     if (const auto walkers = table.find("walkers")) {
         into.sequence->walkers = walkers->count(1, 65536);
     }
@@ -101,18 +105,18 @@ void read_sequence_method(const entry& table, scenario& into) {
 
 } // namespace
 
-motion_model motion_in(const entry& motion) {
-    return motion.choice<motion_model>({{"auto", motion_model::automatic},
-                                        {"wave-packet", motion_model::wave_packet},
-                                        {"semiclassical", motion_model::semiclassical},
-                                        {"mean-force", motion_model::mean_force},
-                                        {"quantum", motion_model::quantum_trajectories},
-                                        {"rate-equations", motion_model::rate_equations}});
+model_kind motion_in(const entry& motion) {
+    return motion.choice<model_kind>({{"auto", model_kind::automatic},
+                                        {"wave-packet", model_kind::wave_packet},
+                                        {"semiclassical", model_kind::semiclassical},
+                                        {"mean-force", model_kind::mean_force},
+                                        {"quantum", model_kind::quantum_motion},
+                                        {"rate-equations", model_kind::rate_equations}});
 }
 
 void read_limits(const entry& table, scenario& into) {
     method_choice& method = into.method;
-    const bool has_step = method.motion != motion_model::rate_equations;
+    const bool has_step = method.model != model_kind::rate_equations;
     if (const auto step = has_step ? table.find("step") : std::nullopt) {
         method.step = step->measure(dimension::duration, sign::positive) * into.units.gamma;
     }
@@ -139,20 +143,20 @@ void read_method(const entry& table, bool steady, scenario& into) {
         read_sequence_method(table, into);
         return;
     }
-    method.motion = read_motion(table, steady, into);
-    const bool solved = method.motion == motion_model::quantum_steady_state;
+    method.model = read_motion(table, steady, into);
+    const bool solved = method.model == model_kind::exact_solver;
 
     const entry lifetime = table.get("lifetime", into.trap.holds() ? "true" : "false");
-    method.wants_lifetime = lifetime.truth();
-    if (method.wants_lifetime && !into.trap.holds()) {
+    method.with_lifetime = lifetime.truth();
+    if (method.with_lifetime && !into.trap.holds()) {
         lifetime.refuse("it contradicts trap.kind = \"none\": a free atom has no site to leave");
     }
-    if (!method.wants_lifetime && table.has("precision")) {
+    if (!method.with_lifetime && table.has("precision")) {
         into.warnings.add(molasses::warning_kinds::no_effect,
                           "method.precision is the lifetime's, and has no effect on a run that finds none. "
                           "method.energy_precision decides how long it takes.");
     }
-    if (method.wants_lifetime || table.has("precision")) {
+    if (method.with_lifetime || table.has("precision")) {
         method.options.precision = table.get("precision", "0.1").number(1e-4, 10);
     }
     method.options.energy_precision =

@@ -2,8 +2,9 @@
 
 #include <engine/input/limits.hpp>
 #include <engine/input/text.hpp>
-#include <engine/scenario/levels.hpp>
 #include <engine/scenario/slips.hpp>
+
+#include <engine_config.hpp>
 
 namespace engine {
 
@@ -24,8 +25,9 @@ void read_heading(const entry& root) {
     }
 }
 
-atomic_scales scales_of(const atom_choice& atom, const entry& table) {
-    if (!is_built(atom)) {
+void require_built(const atom_choice& atom, const entry& table) {
+    if (atom.levels == level_scheme::closed ? std::ranges::count(built_closed_spins, atom.twice_i) == 0
+                                            : std::ranges::count(built_spins, atom.twice_i) == 0) {
         names spins;
         for (const int twice : built_closed_spins) {
             if (atom.line || std::ranges::count(built_spins, twice) > 0) {
@@ -42,7 +44,6 @@ atomic_scales scales_of(const atom_choice& atom, const entry& table) {
                                              ((atom.line ? "F = " : "the nuclear spins ") + joined(spins, ", "))) +
                     (own || is_too_large ? ". The library takes any" : ". See CMake's MOLASSES_SPECIES"));
     }
-    return with_levels(atom, [&](auto levels) { return levels.make(atom).scales(); });
 }
 
 bool is_steady(const scenario& given) {
@@ -50,11 +51,9 @@ bool is_steady(const scenario& given) {
     if (!std::visit(steady, given.cooling)) {
         return false;
     }
-    try {
-        return !given.repumper || std::visit(steady, *given.repumper);
-    } catch (const bad_input& fault) {
-        throw detail::in_repumper(fault);
-    }
+    // Beside steady cooling light, the period of both is the repumper's, and so is any complaint.
+    const auto steady_beside = [&](const auto& light) { return steady(with_repumper{beam_list{}, light}); };
+    return !given.repumper || std::visit(steady_beside, *given.repumper);
 }
 
 void read_noise(const entry& table, scenario& into) {
@@ -118,20 +117,16 @@ void read_imaging_light(const entry& table, scenario& into) {
     if (!into.trap.holds()) {
         table.refuse(R"(it contradicts trap.kind = "none": two lines need a trap)");
     }
-    into.imaging_light.emplace();
-    const atom_units units = on_imaging_line(into).units;
+    const atomic_scales scales = broad_scales_of(into.atom);
+    const atom_units units{scales.frequency.si(), scales.speed.si(), scales.intensity.si()};
     into.imaging_light = read_cooling(table.with_units(units), units, ~into.method.options.seed);
 }
 
 } // namespace
 
-scenario on_imaging_line(scenario given) {
-    given.atom.two_electron.value().is_second = true;
-    given.scales = with_levels(given.atom, [&](auto levels) { return levels.make(given.atom).scales(); });
-    given.units = {given.scales.frequency.si(), given.scales.speed.si(), given.scales.intensity.si()};
-    given.cooling = std::exchange(given.imaging_light, std::nullopt).value();
-    given.conditions = {.magnetic_field = given.conditions.magnetic_field};
-    return given;
+atomic_scales broad_scales_of(atom_choice atom) {
+    atom.two_electron.value().line = broad_line;
+    return scales_of(atom);
 }
 
 void read_apparatus(const entry& root, bool may_be_dark, scenario& into) {
@@ -166,7 +161,8 @@ scenario read_scenario(node& document) {
     entry root(document);
     read_heading(root);
     const atom_choice atom = read_atom(root["atom"], root.has("imaging_light"));
-    scenario result{.atom = atom, .scales = scales_of(atom, root["atom"])};
+    require_built(atom, root["atom"]);
+    scenario result{.atom = atom, .scales = scales_of(atom)};
     root = root.with_units(result.units);
 
     const entry method = method_table(root);
@@ -176,14 +172,11 @@ scenario read_scenario(node& document) {
     }
     read_apparatus(root, is_sequence, result);
     read_method(method, is_steady(result), result);
-    if (result.method.wants_lifetime) {
+    if (result.method.with_lifetime) {
         read_optional(root["environment"], "background_lifetime", result.background_lifetime);
     }
     root["environment"].finish("a run that finds no lifetime");
     if (const auto sites = root.find("sites")) {
-        if (is_sequence) {
-            sites->refuse("it contradicts a sequence, which runs at one site. Vary the light's phases in a sweep");
-        }
         result.sites = read_sites(*sites, result.method);
     }
     if (const auto imaging = root.find("imaging")) {

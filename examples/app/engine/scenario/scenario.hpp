@@ -4,6 +4,7 @@
 
 #include <engine/input/entry.hpp>
 
+#include <molasses/analysis/method_settings.hpp>
 #include <molasses/imaging/camera_frames.hpp>
 #include <molasses/molasses.hpp>
 
@@ -17,6 +18,13 @@ inline constexpr int scenario_format = 1;
 
 enum class level_scheme { closed, d1, d2 };
 
+/// One line of an atom such as Sr or Yb.
+struct two_electron_choice {
+    molasses::two_electron_data atom;
+    molasses::two_electron_line line = molasses::narrow_line;
+    molasses::dark_levels dark = molasses::dark_levels::lost;
+};
+
 struct atom_choice {
     int twice_i = 3; ///< or 2 F - 1, for a closed line that is no alkali's
     level_scheme levels = level_scheme::closed;
@@ -24,37 +32,20 @@ struct atom_choice {
     std::optional<molasses::transition_data> line{}; ///< given by hand, in place of a species
     molasses::hyperfine_lines lines{};
     std::shared_ptr<const void> storage{}; ///< what the views in `species` refer to
-    /// In place of an alkali. With `is_second`, it is the broad line beside this narrow one.
-    std::optional<molasses::detail::species_line> two_electron{};
+    std::optional<two_electron_choice> two_electron{}; ///< in place of an alkali
 };
 
 using trap_kind =
     std::variant<molasses::no_trap, molasses::lattice, molasses::open_lattice, molasses::tweezer, molasses::ideal_well>;
 using light_kind = std::variant<molasses::alternating_1d, molasses::offset_3d, molasses::one_axis, molasses::beam_list>;
-using splitter_kind = std::variant<molasses::weighted_ensemble, molasses::hmcme, molasses::direct>;
 
-enum class motion_model {
-    automatic,
-    wave_packet,
-    semiclassical,
-    mean_force,
-    quantum_steady_state,
-    quantum_trajectories,
-    rate_equations
-};
-
-struct method_choice {
-    motion_model motion = motion_model::automatic;
-    bool wants_lifetime = true;
-    splitter_kind splitter{};
-    bool paper_integrator = false;
-    std::optional<double> step{}; ///< in 1 / Gamma
-    std::optional<int> states{};  ///< of quantum motion
+struct method_choice : molasses::method_settings {
     molasses::run_options options{};
-    std::optional<molasses::model_choice> chosen{}; ///< once `motion` has been picked for a scenario that names none
 
+    /// The model that is named, or else the one that has been chosen.
+    [[nodiscard]] molasses::model_kind kind() const { return choice ? choice->model : model; }
     [[nodiscard]] bool is_quantum() const {
-        return motion == motion_model::quantum_steady_state || motion == motion_model::quantum_trajectories;
+        return model == molasses::model_kind::exact_solver || model == molasses::model_kind::quantum_motion;
     }
 };
 
@@ -87,7 +78,7 @@ struct stage_choice {
     molasses::units::duration duration{};
     bool imaged = true;
     bool ramps = false;
-    motion_model motion = motion_model::automatic;
+    molasses::model_kind motion = molasses::model_kind::automatic;
     std::function<scenario(double)> at{}; ///< its apparatus, given the share of it that has passed
     std::uint64_t repeat = 1;
     std::vector<stage_choice> group{};
@@ -97,7 +88,6 @@ struct sequence_choice {
     molasses::initial_state start{}; ///< but for its setting, which is this:
     stage_choice before{};
     std::vector<stage_choice> stages{};
-    bool split = true;
     std::optional<int> walkers{};
 };
 
@@ -122,8 +112,12 @@ struct scenario {
 /// Rewrites the document as the resolved scenario. The library's `bad_input` may pass through.
 [[nodiscard]] scenario read_scenario(node& document);
 
-/// The same atom and trap as its broad line sees them, with the imaging light in the cooling light's place.
-[[nodiscard]] scenario on_imaging_line(scenario given);
+/// In the library's one type for all. An atom with no trap keeps the trap's frame.
+[[nodiscard]] molasses::any_apparatus apparatus_of(const scenario& given);
+/// The atom must be one that is built.
+[[nodiscard]] molasses::atomic_scales scales_of(const atom_choice& atom);
+/// Those of a two-electron atom's broad line.
+[[nodiscard]] molasses::atomic_scales broad_scales_of(atom_choice atom);
 
 /// The library's message, with the scenario's keys in place of the settings that it names in backticks.
 [[nodiscard]] std::string with_scenario_keys(std::string_view message);

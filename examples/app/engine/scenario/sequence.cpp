@@ -20,10 +20,10 @@ public:
     }
 
     stage_choice read_start(const std::optional<entry>& table) {
-        return table ? read_apparatus_of(*table) : stage_choice{.motion = into_->method.motion, .at = fixed(plain_)};
+        return table ? read_apparatus_of(*table) : stage_choice{.motion = into_->method.model, .at = fixed(plain_)};
     }
     stage_choice plain_stage(units::duration duration) {
-        return {.duration = duration, .motion = into_->method.motion, .at = fixed(plain_)};
+        return {.duration = duration, .motion = into_->method.model, .at = fixed(plain_)};
     }
 
     std::vector<stage_choice> read_list(const entry& list) {
@@ -88,7 +88,7 @@ private:
     }
 
     /// Applies one of the two tables, and leaves its values in their standard spelling.
-    std::vector<change> apply(const entry& table, changed_tables& tables, motion_model* motion) {
+    std::vector<change> apply(const entry& table, changed_tables& tables, model_kind* motion) {
         if (!table.is_table()) {
             table.refuse(R"(it must be a table, such as { "trap.depth" = "1 mK" })");
         }
@@ -129,7 +129,7 @@ private:
     }
 
     stage_choice read_apparatus_of(const entry& table) {
-        stage_choice one{.motion = into_->method.motion};
+        stage_choice one{.motion = into_->method.model};
         changed_tables tables = plain_;
         std::vector<change> named;
         if (const auto set = table.find("set")) {
@@ -205,7 +205,7 @@ initial_state start_in(const entry& table) {
     }
     if (const auto quanta = table.find("mean_quanta")) {
         const auto one = [](const entry& value) { return value.number(0, 1e9); };
-        start.mean_quanta = quanta->is_value() ? detail::thrice(one(*quanta)) : quanta->array<3>(one);
+        start.mean_quanta = quanta->is_value() ? vec3<double>{one(*quanta), one(*quanta), one(*quanta)} : quanta->array<3>(one);
     }
     start.steady = table.has("steady") && table["steady"].truth();
     if (const auto shares = table.find("sublevels")) {

@@ -27,7 +27,7 @@ void read_sequence(const entry& root, const node& tables, scenario& into);
 [[nodiscard]] molasses::chop chop_in(const entry& table);
 /// The keys that a sequence and a steady state share.
 void read_limits(const entry& table, scenario& into);
-[[nodiscard]] motion_model motion_in(const entry& motion);
+[[nodiscard]] molasses::model_kind motion_in(const entry& motion);
 [[nodiscard]] entry method_table(const entry& root);
 /// Fills in the method and the axes, given the rest. `steady` says whether the light is.
 void read_method(const entry& table, bool steady, scenario& into);

@@ -9,8 +9,8 @@
 
 namespace molasses::detail {
 
-/// Given the options, and whether it is to find a lifetime.
-using model_runner = std::function<lifetime_result(const run_options&, bool)>;
+/// Given the model, the options, and whether it is to find a lifetime.
+using model_runner = std::function<lifetime_result(model_kind, const run_options&, bool)>;
 
 /// Says in `result` why its model ran, and takes out what that model is too rough for.
 inline lifetime_result as_chosen(lifetime_result result, const model_choice& choice) {
@@ -50,13 +50,13 @@ inline lifetime_result with_means_of(const lifetime_result& refined, lifetime_re
     return first;
 }
 
-inline lifetime_result run_default(model_choice choice, const model_runner& quick, const model_runner& quantum,
+inline lifetime_result run_default(model_choice choice, const model_runner& run,
                                    const run_options& options, bool with_hops) {
-    if (!choice.quantum && !choice.quantum_means) {
-        return as_chosen(quick(options, with_hops), choice);
+    if (choice.model != model_kind::quantum_motion && !choice.quantum_means) {
+        return as_chosen(run(choice.model, options, with_hops), choice);
     }
     const refinement limits(options);
-    const lifetime_result first = quick(limits.first_options(choice.quantum || !with_hops), with_hops);
+    const lifetime_result first = run(model_kind::semiclassical, limits.first_options(choice.quantum || !with_hops), with_hops);
     lifetime_result best = as_chosen(first, quick_choice("a first answer, for quantum motion to refine"));
     std::ostringstream figures;
     print_means(figures, best);
@@ -72,7 +72,7 @@ inline lifetime_result run_default(model_choice choice, const model_runner& quic
     const auto& gas = options.background_lifetime;
     const bool gas_decides = gas && first.run.converged && first.log10_lifetime_s.low > std::log10(30 * gas->si());
     const bool refines_hops = with_hops && choice.quantum && !gas_decides;
-    const lifetime_result refined = quantum(*rest, refines_hops);
+    const lifetime_result refined = run(model_kind::quantum_motion, *rest, refines_hops);
     if (!says_more(refined, first, refines_hops)) {
         refinement::leave_unrefined(best.run, best.record, refined.run);
     } else if (with_hops && !refines_hops && refined.run.settled) {

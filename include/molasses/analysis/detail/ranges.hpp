@@ -4,12 +4,21 @@
 
 #include <molasses/core/results.hpp>
 #include <molasses/detail/boundary.hpp>
+#include <molasses/unraveling/motion_model.hpp>
 
 namespace molasses::detail {
 
 /// The thermal energy of harmonic axes, the sum of (quantum / 2) coth(quantum / 2 kT), and its inverse.
 struct oscillators {
-    std::vector<double> quanta; ///< hbar omega of each, in the unit of kT; 0 for a free axis
+    std::vector<double> quanta; ///< hbar omega of each, in uK; 0 for a free axis
+
+    explicit oscillators(const flat_apparatus& setup) {
+        for (std::size_t a = 0; a < 3; ++a) {
+            if (setup.moves(a)) {
+                quanta.push_back(mean_frequency(setup, a) * (setup.scales().energy / units::uK));
+            }
+        }
+    }
 
     [[nodiscard]] double energy(double temperature) const {
         double sum = 0;

@@ -39,10 +39,15 @@ public:
             for (; one < next.singles_end; ++one) {
                 total += singles[one].value(memory);
             }
+            amplitude<Real> turned{}; // the sum of Im(a) b, kept apart so that no addition waits for another
             for (; two < next.products_end; ++two) {
                 const product& term = products[two];
-                total.add_product(term.a.value(memory), {at(memory, term.re), at(memory, term.im)});
+                const amplitude<Real> a = term.a.value(memory);
+                const amplitude<Real> b{at(memory, term.re), at(memory, term.im)};
+                total += a.re * b;
+                turned += a.im * b;
             }
+            total = {total.re - turned.im, total.im + turned.re};
             if (next.then != finish::none) [[unlikely]] {
                 total = finished(total, next.then);
             }

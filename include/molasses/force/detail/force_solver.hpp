@@ -14,18 +14,15 @@ namespace molasses::detail {
 struct force_problem {
     hamiltonian_terms terms;
     atomic_scales scales;
-    double cell = 2 * std::numbers::pi; ///< the width of the site along z, or else the wavelength
+    double cell; ///< the width of the site along z, or else the wavelength
     /// The `lowest_eigenvalue` with the light taken at one z, and the trap at another.
     std::function<double(double, double)> dressed;
     record notes;
 
     template <class Apparatus>
-    explicit force_problem(const Apparatus& setup) : terms(setup.terms()), scales(setup.scales()) {
-        if (setup.trap_chop().chops()) {
+    explicit force_problem(const Apparatus& setup) : terms(setup.terms()), scales(setup.scales()), cell(2 * setup.site().half_width[2]) {
+        if (terms.trap.chop.chops()) {
             throw bad_input("the mean force is not defined in a chopped trap", "conditions.trap_chop");
-        }
-        if constexpr (Apparatus::has_site) {
-            cell = 2 * setup.trap().site().half_width[2];
         }
         dressed = [model = std::make_shared<const hamiltonian<Apparatus, double>>(setup)](double in_light,
                                                                                           double in_trap) {

@@ -4,6 +4,7 @@
 // at 0, and the excited level at minus the detuning. Any other ground level turns with its own drive, so it lies that
 // drive's detuning above the excited level that it drives.
 
+#include <molasses/hamiltonian/conditions.hpp>
 #include <molasses/hamiltonian/detail/terms.hpp>
 #include <molasses/light/detail/drives.hpp>
 
@@ -24,7 +25,20 @@ inline double level_mean(const level_shift& shift, std::span<const std::size_t> 
     return count > 0 ? sum / count : 0;
 }
 
-/// Fills in a static term's dense blocks.
+/// The largest sum over a row, with `centre(row)` taken off the diagonal.
+template <class Centre> double spread_of(const Eigen::MatrixXcd& matrix, Centre&& centre) {
+    double largest = 0;
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+        double row = 0;
+        for (Eigen::Index j = 0; j < matrix.cols(); ++j) {
+            row += std::abs(matrix(i, j) - (i == j ? centre(static_cast<std::size_t>(i)) : 0));
+        }
+        largest = std::max(largest, row);
+    }
+    return largest;
+}
+
+/// Checks a static term's shift, and fills in what follows from it.
 inline void expand(static_term& term, const hamiltonian_terms& terms) {
     const auto block = [](double scalar, const Eigen::MatrixXcd& matrix, Eigen::Index size) {
         require(matrix.size() == 0 || (matrix.rows() == size && matrix.cols() == size),
@@ -33,12 +47,22 @@ inline void expand(static_term& term, const hamiltonian_terms& terms) {
         Eigen::MatrixXcd whole = matrix.size() > 0 ? matrix : Eigen::MatrixXcd::Zero(size, size);
         whole.diagonal().array() += scalar;
         require_finite({"level_shift", "an element of a level_shift's matrix"}, whole.squaredNorm());
+        const double rounding = 1e-9 * std::max(1.0, matrix.norm());
+        for (Eigen::Index n = 0; n < matrix.size(); ++n) {
+            const std::complex<double> element = matrix(n / size, n % size);
+            require(std::abs(element - std::conj(matrix(n % size, n / size))) < rounding,
+                    {"level_shift", "an element of a level_shift's matrix"}, element, "that of a Hermitian matrix");
+        }
         return whole;
     };
     require_finite("level_shift.ground", term.shift.ground);
     require_finite("level_shift.excited", term.shift.excited);
     term.ground = block(term.shift.ground, term.shift.ground_matrix, terms.ground_size());
     term.excited = block(term.shift.excited, term.shift.excited_matrix, terms.excited_size());
+    term.repumped = level_mean(term.shift, terms.ground_level, 1);
+    term.ground_spread = spread_of(term.shift.ground_matrix,
+                                   [&](std::size_t g) { return terms.ground_level[g] == 1 ? term.repumped : 0; });
+    term.excited_spread = spread_of(term.shift.excited_matrix, [](std::size_t /*e*/) { return 0.0; });
 }
 
 /// Begins the list with the uniform term.
@@ -80,8 +104,7 @@ inline void add_drive(hamiltonian_terms& terms, const light_summary& given, doub
     light.line_shift = light.level == 0 ? centre.second - centre.first : 0;
     for (std::size_t j = 1; light.level > 0 && j < terms.statics.size(); ++j) {
         const level_shift& shift = terms.statics[j].shift;
-        light.line_shift += terms.statics[j].shape({}).value *
-                            (shift.excited - shift.ground - level_mean(shift, terms.ground_level, light.level));
+        light.line_shift += terms.statics[j].shape({}).value * (shift.excited - shift.ground - terms.statics[j].repumped);
     }
     light.from_site = given.reference == detuning_from::site;
     light.detuning = given.detuning + (light.from_site ? light.line_shift : 0);
@@ -133,7 +156,7 @@ inline double within_period(double time, double period) {
     return period > 0 ? time - period * std::floor(time / period) : 0;
 }
 
-// These two depend on the trap's or the light's type alone, so that all atoms share them.
+// These depend on the trap's or the light's type alone, so that all atoms share them.
 
 template <potential_model Trap> void add_trap(hamiltonian_terms& terms, const Trap& trap) {
     const auto& shifts = trap.shifts();
@@ -150,13 +173,19 @@ void add_drives(hamiltonian_terms& terms, const Light& light, std::span<const do
         return drive_field<Drive>(light, r, within_period(time, period));
     };
     add_drive(terms, drive_summary(light, Drive), targets[Drive], centre, sample);
+    if constexpr (has_running_waves<Light>) {
+        terms.drives.back().waves = light.running_waves();
+    }
     if constexpr (Drive + 1 < drives_of<Light>) {
         add_drives<Drive + 1>(terms, light, targets, centre);
     }
 }
 
-/// Lets each drive give its Rabi frequency on SIMD lanes.
+/// Lets each drive give its field on SIMD lanes.
 template <std::size_t Drive = 0, light_model Light> void add_lanes(hamiltonian_terms& terms, const Light& light) {
+    terms.drives.at(Drive).sample_in_lanes = [light](const vec3<simd>& r, simd time) {
+        return drive_field<Drive>(light, r, time);
+    };
     terms.drives.at(Drive).rabi_in_lanes = [light, period = terms.period](const vec3<simd>& r, double time) {
         return drive_field<Drive>(light, r, as<simd>(within_period(time, period))).rabi;
     };
@@ -176,38 +205,58 @@ inline double whole_leak(double own, const hamiltonian_terms& terms) {
     return own + pumped + expelled;
 }
 
-template <class Apparatus> hamiltonian_terms assemble(const Apparatus& setup) {
-    using levels = typename Apparatus::levels;
-    const light_summary light = setup.light().summary();
-    hamiltonian_terms terms{.dipole = {std::begin(levels::dipole), std::end(levels::dipole)},
-                            .period = light.period,
-                            .bandwidth = light.bandwidth};
-    terms.ground_level.resize(levels::ground_states);
-    terms.excited_level.resize(levels::excited_states);
-    std::array<double, 2> targets{};
-    if constexpr (repumped_levels<levels>) {
-        const auto energies = setup.atom().excited_energies();
-        terms.excited_energies.assign(energies.begin(), energies.end());
-        for (std::size_t g = 0; g < levels::ground_states; ++g) {
-            terms.ground_level[g] = ground_level_of<levels>(g);
+/// A level structure as data. Energies are in hbar Gamma.
+struct level_table {
+    state_pattern states;
+    std::vector<double> excited_energies{0};
+    std::array<double, 2> targets{}; ///< the energy of the excited level that each drive's detuning counts from
+    std::optional<double> leak{};
+    double ground_splitting = 0;
+    bool has_cross_shifts = false;
+
+    template <level_structure Levels> explicit level_table(const Levels& atom) : states(state_pattern::of<Levels>()) {
+        if constexpr (repumped_levels<Levels>) {
+            const auto energies = atom.excited_energies();
+            excited_energies.assign(energies.begin(), energies.end());
+            targets[1] = atom.repumper_target();
+            ground_splitting = atom.ground_splitting() / atom.scales().frequency;
+            has_cross_shifts = atom.has_cross_shifts();
         }
-        for (std::size_t e = 0; e < levels::excited_states; ++e) {
-            terms.excited_level[e] = excited_level_of<levels>(e);
+        if constexpr (requires { atom.leak(); }) {
+            leak = atom.leak();
         }
-        targets[1] = setup.atom().repumper_target();
     }
-    add_field(terms, setup.zeeman_shift());
-    add_trap(terms, setup.trap());
-    if constexpr (requires { setup.atom().leak(); }) {
-        terms.leak = whole_leak(setup.atom().leak(), terms);
-    }
-    add_drives(terms, setup.light(), targets, setup.scalar_shifts({}));
+};
+
+template <potential_model Trap, light_model Light>
+hamiltonian_terms assemble(const level_table& atom, const level_shift& zeeman, const Trap& trap, const Light& light) {
+    const light_summary summary = light.summary();
+    hamiltonian_terms terms{atom.states, atom.excited_energies};
+    terms.period = summary.period;
+    terms.bandwidth = summary.bandwidth;
+    add_field(terms, zeeman);
+    add_trap(terms, trap);
+    terms.leak = atom.leak ? whole_leak(*atom.leak, terms) : 0;
+    add_drives(terms, light, atom.targets, scalar_shifts(trap, {}));
     enter_rotating_frame(terms);
-    if constexpr (repumped_levels<levels>) {
-        add_far_shifts(terms, setup.atom().ground_splitting() / setup.scales().frequency,
-                       setup.atom().has_cross_shifts());
+    if (terms.drives.size() > 1) {
+        add_far_shifts(terms, atom.ground_splitting, atom.has_cross_shifts);
     }
     return terms;
+}
+
+/// `gravity` is along the trap's axes, in m / s^2.
+inline void add_surroundings(hamiltonian_terms& terms, const conditions& given, const atomic_scales& scales,
+                             const vec3<double>& gravity) {
+    const double seconds = scales.time.si();
+    terms.trap = {{"conditions.trap_chop", given.trap_chop, scales}, given.intensity_noise / seconds};
+    terms.heating = given.extra_heating.si() * seconds / scales.energy.si();
+    const double size = std::hypot(gravity[0], gravity[1], gravity[2]);
+    for (std::size_t a = 0; a < 3; ++a) {
+        terms.trap.pointing_noise[a] = std::pow(given.pointing_noise[a] / scales.length, 2) / seconds;
+        const bool counts = has_axis(given.axes, a) && std::abs(gravity[a]) > 1e-12 * size; // a turn leaves rounding
+        terms.weight[a] = counts ? gravity[a] * scales.mass * seconds / scales.speed.si() : 0;
+    }
 }
 
 } // namespace molasses::detail

@@ -20,7 +20,7 @@ coupling_list<typename Local::levels, Real> couplings(const Local& h, Real facto
     });
     coupling_list<levels, Real> result;
     each_dipole<levels>([&](std::size_t n, const dipole_element& d) {
-        result[n] = as<Real>(d.strength) * spherical[ground_level_of<levels>(d.ground)][d.component];
+        result[n] = h.strength(n) * spherical[ground_level_of<levels>(d.ground)][d.component];
     });
     return result;
 }

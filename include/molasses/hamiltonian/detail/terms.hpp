@@ -4,11 +4,15 @@
 //
 //     H(r, t) = sum over static terms of profile(r) shift + sum over drives of -(Omega(r, t).D^+ + h.c.) / 2.
 //
+// The trap's terms may be chopped, and may fluctuate. Gravity and a white noise in the force act on the motion alone.
+//
 // Every solver takes its Hamiltonian from here. The lists hide the apparatus's type, so a solver that reads them is
 // compiled once for all atoms, traps and lights. Dense matrices hold the ground states first, and then the excited
 // ones.
 
+#include <molasses/atom/spinor.hpp>
 #include <molasses/hamiltonian/detail/far_shifts.hpp>
+#include <molasses/light/running_wave.hpp>
 
 #include <functional>
 #include <vector>
@@ -21,6 +25,19 @@ struct static_term {
     level_shift shift;
     Eigen::MatrixXcd ground{}; ///< the same, with its scalar parts on the diagonals
     Eigen::MatrixXcd excited{};
+    double repumped = 0;      ///< the mean of the shift's `ground_matrix` over the repumper's level
+    double ground_spread = 0; ///< bounds how far the shift's matrix moves a sublevel from its level's mean
+    double excited_spread = 0;
+};
+
+/// How the trap's terms change in time. The noises are white, and these are their one-sided spectral densities.
+struct trap_modulation {
+    chopper chop{};
+    double intensity_noise = 0;    ///< of the relative intensity, in 1 / Gamma
+    vec3<double> pointing_noise{}; ///< of the position, in 1 / (k^2 Gamma)
+
+    [[nodiscard]] bool is_noisy() const { return intensity_noise > 0 || pointing_noise != vec3<double>{}; }
+    [[nodiscard]] bool is_steady() const { return !is_noisy() && !chop.chops(); }
 };
 
 /// One frequency of light, and the line that it drives. The atom also decays along that line. Its functions take the
@@ -37,7 +54,10 @@ struct drive {
     vec3<Eigen::MatrixXcd> raising{}; ///< D^+ along x, y and z, as (excited, ground)
     std::vector<Eigen::MatrixXcd> far_shifts{}; ///< M_ij at 3 i + j: see far_shifts.hpp. There may be none.
     std::function<field_sample<double>(const vec3<double>&, double)> sample{};
-    /// Only `add_lanes` sets it, since a user's template need not compile for SIMD.
+    std::optional<std::vector<running_wave>> waves{}; ///< if the light is known to be a sum of plane waves
+    /// Only `add_lanes` sets these two, since a user's template need not compile for SIMD. The first takes a time
+    /// within the period.
+    std::function<field_sample<simd>(const vec3<simd>&, simd)> sample_in_lanes{};
     std::function<vec3<amplitude<simd>>(const vec3<simd>&, double)> rabi_in_lanes{};
 
     /// Cartesian, in Gamma.
@@ -51,20 +71,48 @@ struct drive {
     }
 };
 
-struct hamiltonian_terms {
+/// Which states there are, and which pairs of them light couples.
+struct state_pattern {
     std::vector<dipole_element> dipole{};
     std::vector<std::size_t> ground_level{};  ///< of each ground state: the index of its drive
     std::vector<std::size_t> excited_level{}; ///< of each excited state
+
+    template <level_structure Levels> static state_pattern of() {
+        state_pattern states{{std::begin(Levels::dipole), std::end(Levels::dipole)}};
+        for (std::size_t g = 0; g < Levels::ground_states; ++g) {
+            states.ground_level.push_back(ground_level_of<Levels>(g));
+        }
+        for (std::size_t e = 0; e < Levels::excited_states; ++e) {
+            states.excited_level.push_back(excited_level_of<Levels>(e));
+        }
+        return states;
+    }
+};
+
+struct hamiltonian_terms : state_pattern {
     std::vector<double> excited_energies{0};  ///< of each excited level. Of a static term, only `excited` holds them.
     std::vector<static_term> statics{};       ///< the uniform one, and then the trap's
     std::vector<drive> drives{};
     double period = 0;    ///< of the light; 0 if it is steady
     double bandwidth = 0; ///< the fastest angular frequency at which it changes
     double leak = 0;      ///< the share of photons after which an atom at the site's centre is dark for good
+    trap_modulation trap{};
+    vec3<double> weight{}; ///< the force of gravity along the moving axes
+    double heating = 0;    ///< the energy that a white noise in the force gives each moving axis, per time
 
     [[nodiscard]] Eigen::Index ground_size() const { return static_cast<Eigen::Index>(ground_level.size()); }
     [[nodiscard]] Eigen::Index excited_size() const { return static_cast<Eigen::Index>(excited_level.size()); }
     [[nodiscard]] Eigen::Index size() const { return ground_size() + excited_size(); }
+
+    /// The largest squared dipole element from each ground level to each excited level; 0 if there is none.
+    [[nodiscard]] std::vector<std::vector<double>> peak_strengths() const {
+        std::vector peaks(drives.size(), std::vector<double>(excited_energies.size()));
+        for (const dipole_element& d : dipole) {
+            double& peak = peaks[ground_level[d.ground]][excited_level[d.excited]];
+            peak = std::max(peak, d.strength * d.strength);
+        }
+        return peaks;
+    }
 
     /// The ground and the excited block of the static terms at r.
     [[nodiscard]] std::pair<Eigen::MatrixXcd, Eigen::MatrixXcd> static_part(const vec3<double>& r) const {

@@ -5,7 +5,7 @@
 #include <molasses/core/complex.hpp>
 #include <molasses/core/random.hpp>
 #include <molasses/core/record.hpp>
-#include <molasses/hamiltonian/detail/terms.hpp>
+#include <molasses/hamiltonian/flat_apparatus.hpp>
 
 #include <Eigen/Eigenvalues>
 
@@ -88,20 +88,12 @@ inline void review_cooling(const hamiltonian_terms& terms, const cooled_motion& 
     }
 }
 
-/// Of the mean trap, under gravity. It is 0 for a free atom.
-template <class Apparatus> double held_depth(const Apparatus& setup) {
-    if constexpr (Apparatus::has_site) {
-        return setup.trap_chop().duty * (setup.trap().site().depth - setup.tilt().lowering);
-    }
-    return 0;
-}
-
 /// The apparatus's record, for an atom that moves in it.
-template <class Apparatus> record record_of_motion(const Apparatus& setup) {
+inline record record_of_motion(const flat_apparatus& setup) {
     record out = record_of(setup);
     const cooled_motion motion{{setup.moves(0), setup.moves(1), setup.moves(2)},
                                {setup.trap_frequency(0), setup.trap_frequency(1), setup.trap_frequency(2)},
-                               held_depth(setup),
+                               setup.held_depth(),
                                guess_scattering(setup.site_rabi_squared(), setup.detuning_at({}))};
     review_cooling(setup.terms(), motion, setup.scales(), out);
     return out;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <molasses/hamiltonian/detail/couplings.hpp>
+#include <molasses/hamiltonian/flat_apparatus.hpp>
 #include <molasses/integrator/integrator.hpp>
 
 #include <limits>
@@ -8,33 +8,39 @@
 namespace molasses::detail {
 
 /// Raises `fastest` to the rates at one place and time. Of the excited levels, the nearest to resonance counts as
-/// optical, and all add to the light shift.
-template <class Local> void include_rates(const Local& h, time_scales& fastest) {
-    using levels = typename Local::levels;
-    double ground = h.table->uniform.ground_spread;
-    double excited = h.table->uniform.excited_spread;
-    h.each_term([&](const auto& shape, const auto& shift) {
-        ground += std::abs(shape.value) * shift.ground_spread;
-        excited += std::abs(shape.value) * shift.excited_spread;
-    });
-    fastest.slow = std::max(fastest.slow, ground / 4);
-    require_finite({"trap", "the trap's shift"}, h.gap());
+/// optical, and all add to the light shift. `strengths` are the terms' `peak_strengths()`.
+inline void include_rates(const hamiltonian_terms& terms, const std::vector<std::vector<double>>& strengths,
+                          const vec3<double>& r, double time, time_scales& fastest) {
+    double ground_spread = 0;
+    double excited_spread = 0;
+    double gap = 0;
+    double repumped = 0;
+    for (const static_term& term : terms.statics) {
+        const double value = term.shape(r).value;
+        ground_spread += std::abs(value) * term.ground_spread;
+        excited_spread += std::abs(value) * term.excited_spread;
+        gap += value * (term.shift.excited - term.shift.ground);
+        repumped += value * term.repumped;
+    }
+    fastest.slow = std::max(fastest.slow, ground_spread / 4);
+    require_finite({"trap", "the trap's shift"}, gap);
 
-    for (std::size_t from = 0; from < ground_levels_of<levels>; ++from) {
-        const double rabi = std::sqrt(population(Local::light_on(h, from).rabi));
+    for (const drive& light : terms.drives) {
+        const double rabi = std::sqrt(population(light.rabi(r, time)));
         require_finite({"light", "the light's Rabi frequency"}, rabi);
         double nearest = std::numeric_limits<double>::max();
         double light_shift = 0;
-        for (std::size_t to = 0; to < excited_levels_of<levels>; ++to) {
-            if (const double strength = peak_strengths<levels>[from][to]; strength > 0) {
-                const std::complex<double> gap(std::abs(h.gap(to) - (from == 0 ? 0 : h.repumped_energy())), 0.5);
-                nearest = std::min(nearest, gap.real());
-                light_shift += std::abs(std::sqrt(gap * gap + strength * rabi * rabi) - gap) / 2;
+        for (std::size_t to = 0; to < terms.excited_energies.size(); ++to) {
+            if (const double strength = strengths[light.level][to]; strength > 0) {
+                const double detuning = gap + terms.excited_energies[to] - (light.level == 0 ? 0 : repumped);
+                const std::complex<double> pole(std::abs(detuning), 0.5);
+                nearest = std::min(nearest, pole.real());
+                light_shift += std::abs(std::sqrt(pole * pole + strength * rabi * rabi) - pole) / 2;
             }
         }
-        fastest.optical = std::max(fastest.optical, std::hypot(nearest + excited, rabi, 0.5));
+        fastest.optical = std::max(fastest.optical, std::hypot(nearest + excited_spread, rabi, 0.5));
         fastest.light_shift = std::max(fastest.light_shift, light_shift);
-        if (from == 0) {
+        if (light.level == 0) {
             fastest.scattering =
                 std::max(fastest.scattering, rabi * rabi / (1 + 4 * nearest * nearest + 2 * rabi * rabi));
         }
@@ -42,30 +48,23 @@ template <class Local> void include_rates(const Local& h, time_scales& fastest) 
 }
 
 /// Finds an apparatus's fastest rates on lines from the centre to the lips, at several times in the light's period.
-template <class Apparatus> time_scales find_time_scales(const Apparatus& setup) {
-    const hamiltonian<Apparatus, double> model(setup);
-    const light_summary light = setup.light().summary();
-    time_scales fastest{.slow = light.bandwidth / 2};
-    if (const chopper trap = setup.trap_chop(); trap.chops()) { // five steps or more in its shorter part
+inline time_scales find_time_scales(const flat_apparatus& setup) {
+    const hamiltonian_terms& terms = setup.terms();
+    const std::vector<std::vector<double>> strengths = terms.peak_strengths();
+    time_scales fastest{.slow = terms.bandwidth / 2};
+    if (const chopper& trap = terms.trap.chop; trap.chops()) { // five steps or more in its shorter part
         fastest.slow = std::max(fastest.slow, 1.25 / (trap.longest_edge() * trap.period()));
     }
     constexpr int places = 8;
     constexpr int times = 12;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-        double reach = 0;
-        if (setup.moves(axis)) {
-            fastest.slow = std::max(fastest.slow, setup.trap_frequency(axis));
-            reach = std::numbers::pi;
-            if constexpr (Apparatus::has_site) {
-                reach = setup.trap().site().half_width[axis];
-            }
-        }
+        const double reach = setup.moves(axis) ? setup.site().half_width[axis] : 0;
+        fastest.slow = std::max(fastest.slow, setup.moves(axis) ? setup.trap_frequency(axis) : 0);
         for (int n = 0; n < (2 * places + 1) * times; ++n) {
             const int place = n / times - places;
             vec3<double> r{};
             r[axis] = reach * place / places;
-            const auto h = model.at(r, survey_time(light, n, times));
-            include_rates(h, fastest);
+            include_rates(terms, strengths, r, survey_time(setup.summary(), n, times), fastest);
         }
     }
     return fastest;
@@ -73,16 +72,16 @@ template <class Apparatus> time_scales find_time_scales(const Apparatus& setup) 
 
 /// The light's phase is a count of 2^-32 turns, and a step must add a hundred or more to it. Where the step is
 /// unusually short, the refusal names the part that makes it so.
-template <class Apparatus> void require_countable_period(const Apparatus& setup, double step) {
+inline void require_countable_period(const flat_apparatus& setup, double step) {
     constexpr double most_steps = 4e7;
-    const double period = setup.light().summary().period;
+    const double period = setup.terms().period;
     if (period < most_steps * step) {
         return;
     }
     const auto [ground, excited] = setup.scalar_shifts({});
     double trap = std::abs(ground) + std::abs(excited);
-    for (const level_shift& shift : setup.trap().shifts()) {
-        trap = std::max(trap, std::abs(shift.ground));
+    for (const static_term& term : setup.terms().statics) {
+        trap = std::max(trap, std::abs(term.shift.ground));
     }
     const double field = setup.zeeman_shift().ground_matrix.norm();
     const bool by_light = std::max(field, trap) * step < 0.05 || step > 0.05;

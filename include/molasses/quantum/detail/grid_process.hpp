@@ -10,6 +10,7 @@
 
 #include <deque>
 #include <memory>
+#include <mutex>
 
 namespace molasses::detail {
 
@@ -75,13 +76,14 @@ public:
         require_memory(cost_.static_bytes + least_replicas * (cost_.context_bytes + 32 * cost_.walker_bytes),
                        "a grid of " + grid_text(site, sizes) + " states",
                        "lower `quantum_motion.side_states`, or move fewer axes");
-        parts_ = std::make_shared<const parts>(site, plan, sizes);
+        parts_ = std::make_shared<parts>(site, plan);
     }
 
     [[nodiscard]] const site_model& site() const { return parts_->site; }
     [[nodiscard]] const motion_plan& plan() const { return parts_->plan; }
     [[nodiscard]] const grid_sizes& sizes() const { return sizes_; }
-    [[nodiscard]] const grid_meter<Real>& meter(std::size_t stratum) const { return parts_->meters[stratum]; }
+    [[nodiscard]] const grid_meter<Real>& meter(std::size_t stratum) const { return built().meters.at(stratum); }
+    [[nodiscard]] const motion_grid<Real>& grid(std::size_t stratum) const { return built().trajectories.at(stratum).grid(); }
     [[nodiscard]] double step_length() const { return plan().manifolds[0].step; }
 
     /// Only grids that reach past the lips let atoms leave.
@@ -113,7 +115,7 @@ public:
         while (site().terms.ground_level[static_cast<std::size_t>(states.ground[picked])] != 0) {
             picked = random.below(states.ground.size());
         }
-        walker one{.atom = {.psi = parts_->trajectories.at(stratum).grid().eigenstate(states.components(), picked),
+        walker one{.atom = {.psi = grid(stratum).eigenstate(states.components(), picked),
                             .time = turns * site().terms.period},
                    .stratum = stratum};
         reseed(one, stream);
@@ -130,7 +132,7 @@ public:
         const std::size_t axis = site().moving[one.stratum];
         vec3<double> kick{};
         kick.at(axis) = std::copysign(std::sqrt(site().mass * score * site().depth(axis)), stream.uniform() - 0.5);
-        parts_->trajectories[one.stratum].grid().kick(one.atom.psi, kick, 1);
+        grid(one.stratum).kick(one.atom.psi, kick, 1);
         one.ticks_to_look = 0;
     }
 
@@ -139,7 +141,7 @@ public:
     static void set(batch& one, std::size_t /*lane*/, const walker& other) { one = other; }
 
     std::array<observation, lanes> advance(batch& one, context& shared) const {
-        const tick_log log = parts_->trajectories[one.stratum].advance(one.atom, shared);
+        const tick_log log = built().trajectories[one.stratum].advance(one.atom, shared);
         if (--one.ticks_to_look <= 0) {
             one.reading = meter(one.stratum).read(one.atom, shared);
             one.ticks_to_look = plan().ticks_per_look;
@@ -151,7 +153,8 @@ public:
                          .escaped = log.escaped,
                          .exit_axis = site().moving[one.stratum],
                          .loss = log.loss,
-                         .extras = one.reading.extras};
+                         .extras = one.reading.extras,
+.events = log.emitted};
         seen.values[observable::dark_share] += log.dark_time / plan().tick;
         return {seen};
     }
@@ -193,19 +196,30 @@ private:
         std::deque<grid_trajectory<Real>> trajectories;
         std::deque<grid_meter<Real>> meters;
         vec3<double> levels{}; ///< that each axis binds
+        std::once_flag has_grids;
 
-        parts(site_model its_site, motion_plan its_plan, const grid_sizes& sizes)
-            : site(std::move(its_site)), plan(std::move(its_plan)) {
+        parts(site_model its_site, motion_plan its_plan) : site(std::move(its_site)), plan(std::move(its_plan)) {
             for (const std::size_t a : site.moving) {
                 levels[a] = site.bound_states(a);
-                meters.emplace_back(site, plan, sizes, trajectories.emplace_back(site, plan, a, sizes).grid());
             }
         }
     };
 
+    /// The grids take long to build, and a process that is only asked for its scales needs none.
+    [[nodiscard]] const parts& built() const {
+        parts& all = *parts_;
+        std::call_once(all.has_grids, [&] {
+            for (const std::size_t a : all.site.moving) {
+                all.meters.emplace_back(all.site, all.plan, sizes_,
+                                        all.trajectories.emplace_back(all.site, all.plan, a, sizes_).grid());
+            }
+        });
+        return all;
+    }
+
     grid_sizes sizes_;
     grid_cost cost_;
-    std::shared_ptr<const parts> parts_;
+    std::shared_ptr<parts> parts_;
 };
 
 } // namespace molasses::detail

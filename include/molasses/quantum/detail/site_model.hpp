@@ -1,10 +1,10 @@
 #pragma once
 
-#include <molasses/hamiltonian/apparatus.hpp>
+#include <molasses/hamiltonian/any_apparatus.hpp>
 
 namespace molasses::detail {
 
-/// All that quantum motion needs of an apparatus, in kernel units and free of the apparatus's type.
+/// All that quantum motion needs of an apparatus, in kernel units.
 struct site_model {
     hamiltonian_terms terms;
     std::function<double(const vec3<double>&)> potential; ///< the cooled ground level's scalar trap shift
@@ -16,13 +16,10 @@ struct site_model {
     double heating; ///< the extra energy that each moving axis gains per time
     bool is_noisy;  ///< the trap fluctuates or is chopped, which quantum motion cannot follow
 
-    template <class Apparatus>
-    explicit site_model(const Apparatus& setup)
-        : terms(setup.terms()), potential(ground_potential(setup.trap())), scales(setup.scales()), mass(setup.mass()),
-          heating(setup.extra_heating()), is_noisy(setup.is_noisy() || setup.trap_chop().chops()) {
-        if constexpr (Apparatus::has_site) {
-            shape = setup.trap().site();
-        }
+    explicit site_model(const flat_apparatus& setup)
+        : terms(setup.terms()), potential([setup](const vec3<double>& r) { return setup.scalar_shifts(r).first; }),
+          scales(setup.scales()), shape(setup.site()), mass(setup.mass()), heating(setup.extra_heating()),
+          is_noisy(!terms.trap.is_steady()) {
         for (std::size_t a = 0; a < 3; ++a) {
             if (setup.moves(a)) {
                 moving.push_back(a);
@@ -45,15 +42,6 @@ struct site_model {
                 "model, or give the heating that the noise brings as `conditions.extra_heating`",
                 "method");
         }
-    }
-
-    /// For a solver that works on `Real`.
-    template <number Real, class Apparatus> static site_model on(const Apparatus& setup) {
-        site_model site(setup);
-        if constexpr (!std::floating_point<Real>) {
-            add_lanes(site.terms, setup.light());
-        }
-        return site;
     }
 
     /// The bare well along one axis: the even part of the potential on a line through the centre, above its bottom.

@@ -101,11 +101,7 @@ public:
     void tick() {
         auto out = seen_.begin();
         for (auto& batch : batches_) {
-            if constexpr (shares_context<Process>) {
-                out = std::ranges::copy(walk_->advance(batch, context_), out).out;
-            } else {
-                out = std::ranges::copy(walk_->advance(batch), out).out;
-            }
+            out = std::ranges::copy(advance_batch(*walk_, batch, context_), out).out;
         }
     }
 

@@ -55,14 +55,14 @@ public:
             }
             const double top = weights[reached_];
             if (end == 0 && (all.escapes > 0 || top < bins_.least_weight || elapsed > 50 * start_->ticks)) {
-                end = std::max(2 * elapsed, (costly ? 3 : 5) * start_->ticks);
+                end = std::max(2 * elapsed, least_burn_in() * start_->ticks);
             }
             fluxes.push_back(all.hops / all.ticks);
             if (end > 0 && elapsed >= end && elapsed < 50 * start_->ticks && still_rises(fluxes)) {
                 end = 1.5 * elapsed;
             }
             bins_.respace(weights, all.hops / all.ticks);
-            ticks_left_ = (end > 0 ? end - elapsed : std::max(elapsed, 5 * start_->ticks - elapsed)) +
+            ticks_left_ = (end > 0 ? end - elapsed : std::max(elapsed, least_burn_in() * start_->ticks - elapsed)) +
                           (costly ? 3 : 6) * start_->ticks;
         }
         burnt_ticks_ = elapsed;
@@ -135,6 +135,9 @@ private:
                : precision < 0.2 ? usual
                                  : std::max<std::size_t>(fewer, 4);
     }
+
+    /// In relaxation times. The bulk has settled already, and a walker takes about two to fall back to it from the lip.
+    [[nodiscard]] double least_burn_in() const { return costly || control_->options().precision >= 0.2 ? 3 : 5; }
 
     /// On the hop rate.
     [[nodiscard]] double bound() const {

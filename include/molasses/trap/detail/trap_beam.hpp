@@ -102,7 +102,7 @@ public:
 
     template <class Apparatus> void review(const Apparatus& setup, record& out) const {
         // A narrow line is driven on one sublevel's resonance, far from the scalar one.
-        review(setup.scales(), setup.site_rabi_squared(), is_narrow(setup.scales()) ? 0 : setup.detuning_at({}), out);
+        review(setup.scales(), setup.site_rabi_squared(), setup.scales().is_narrow() ? 0 : setup.detuning_at({}), out);
     }
 
 private:

@@ -140,9 +140,10 @@ template <level_structure Levels, number Real> class photon_channel {
 
 public:
     /// `weights` are those of D^-_q.
-    photon_channel(const vec3<amplitude<Real>>& weights, const landing_level<Levels, Real>& level) : level_(level) {
+    template <class Local>
+    photon_channel(const Local& h, const vec3<amplitude<Real>>& weights, const landing_level<Levels, Real>& level) : level_(level) {
         each_dipole<Levels>([&](std::size_t n, const dipole_element& d) {
-            elements_[n] = as<Real>(d.strength) * weights[d.component];
+            elements_[n] = h.strength(n) * weights[d.component];
         });
     }
 

@@ -53,9 +53,9 @@ public:
     template <class Apparatus>
     explicit packet_model(const Apparatus& setup)
         : trap_(setup.trap()), bottom_(trap_.profiles(vec3<double>{})), inverse_mass_(1 / setup.mass()),
-          bandwidth_(setup.light().summary().bandwidth), separable_(is_separable(trap_)),
+          bandwidth_(setup.summary().bandwidth), separable_(is_separable(trap_)),
           warnings_(packet_warnings(setup)) {
-        if (setup.trap_chop().chops()) {
+        if (setup.terms().trap.chop.chops()) {
             throw bad_input("the wave packet cannot follow a chopped trap: take the semiclassical model", "method");
         }
         const auto& shifts = trap_.shifts();
@@ -98,14 +98,14 @@ public:
         const Real threshold = uniform[0] * now.packet_norm / now.dt;
         const auto jumped = threshold < now.photon_rate;
         if (math::any(jumped)) {
-            const auto moments = emit(packet, now, h.light, threshold, uniform[1]);
+            const auto moments = emit(packet, now, h, threshold, uniform[1]);
             result.kick = select_vector(jumped, draw_recoil(moments, random.last_draw()), vec3<Real>{});
         }
         const Real weight = log.book(step, now.dt, now.sigma, now.dt * now.photon_rate / now.packet_norm, jumped);
 
         const auto weak_values = recentre(packet, now.orbit, step.length);
         const kick_signs<Real> signs(uniform[2], uniform[3]);
-        const vec3<Real> shot_noise = any_free_ ? free_shot_noise(h.light, now, uniform[1]) : vec3<Real>{};
+        const vec3<Real> shot_noise = any_free_ ? free_shot_noise(h, now, uniform[1]) : vec3<Real>{};
         each_axis([&](std::size_t a) {
             auto& axis = packet.axes[a];
             amplitude<Real> w =
@@ -249,9 +249,9 @@ private:
     }
 
     /// Takes a photon in the lanes where the threshold is below the probability. Returns its `dipole_moments`.
-    template <class Levels, number Real>
+    template <class Levels, number Real, class Local>
     real_matrix<Real> emit(packet_state<Levels, Real>& packet, const packet_step<Levels, Real>& now,
-                           const field_sample<Real>& light, Real threshold, Real uniform) const {
+                           const Local& h, Real threshold, Real uniform) const {
         // The source is the midpoint, of psi or of a tangent, on whose share of the probability the threshold fell.
         spinor<Levels, Real> source;
         each_excited<Levels>([&](std::size_t e) { source.excited[e] = now.sigma.excited[e]; });
@@ -263,10 +263,10 @@ private:
             });
             below += now.tangent_rates[a];
         });
-        const auto all_down = lowered(source);
+        const auto all_down = h.lowered(source);
         const landing_level<Levels, Real> level(all_down, uniform);
         const auto& down = level.project(all_down);
-        const photon_channel channel(draw_polarization(down, quantization_axis(light), level.rest()), level);
+        const photon_channel channel(h, draw_polarization(down, quantization_axis(h.light), level.rest()), level);
 
         // On a node of the light psi emits nothing, and the tangent that did takes its place.
         // 1e-5 is too small to matter elsewhere, and its square is still far above the least float.
@@ -311,13 +311,13 @@ private:
 
     /// Stands for Im w of a free atom's photons, which has no bound near a node. This has the same mean square, and
     /// is small in every step: Im w times the root of the probability, for one channel picked evenly.
-    template <class Levels, number Real>
-    [[nodiscard]] vec3<Real> free_shot_noise(const field_sample<Real>& light, const packet_step<Levels, Real>& now,
+    template <class Levels, number Real, class Local>
+    [[nodiscard]] vec3<Real> free_shot_noise(const Local& h, const packet_step<Levels, Real>& now,
                                              Real uniform) const {
         const Real one = as<Real>(1);
         const landing_level<Levels, Real> level(as<Real>(0.5), uniform);
         const photon_channel channel(
-            draw_channel(polarizations(quantization_axis(light)), {one, one, one}, level.rest()), level);
+            h, draw_channel(polarizations(quantization_axis(h.light)), {one, one, one}, level.rest()), level);
         const auto landed = channel.after_photon(now.sigma);
         // One of 3 polarizations times the ground levels is picked, so its square counts that many times.
         const Real scale =

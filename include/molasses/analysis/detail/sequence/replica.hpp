@@ -3,8 +3,8 @@
 // One independent group of weighted atoms on its way through a sequence.
 
 #include <molasses/analysis/detail/sequence/piece.hpp>
-#include <molasses/analysis/detail/sequence/weight_windows.hpp>
 #include <molasses/analysis/sequence_result.hpp>
+#include <molasses/splitter/detail/weight_windows.hpp>
 
 #include <map>
 
@@ -34,141 +34,137 @@ public:
         return all;
     }
 
+    void keep(archive& bytes) { bytes(bins_); }
+
 private:
     std::map<long, photon_share> bins_; ///< with the weighted sum of the photons
 };
 
 /// The sums over a replica's weights, which add up to 1.
-struct replica_books {
-    double left = 0;
+struct replica_sums {
+    double left = 0;   ///< over the lip
+    double leaked = 0; ///< to dark levels
     double hopped = 0;
     double returned = 0;
     double gone = 0;
     double distance = 0;     ///< times the weight that hopped
-    double left_photons = 0; ///< times the weight that left
+    double lost_photons = 0; ///< times the weight that left or leaked
     photon_histogram photons{};
     photon_histogram exposures{};
+
+    void keep(archive& bytes) { bytes(left, leaked, hopped, returned, gone, distance, lost_photons, photons, exposures); }
+};
+
+/// What holds for all atoms in an interval.
+struct interval_rules {
+    bool imaged = false;
+    bool follows_hops = false; ///< from site to site
+    double leak = 0;           ///< the share of the photons after which this replica counts an atom as dark
 };
 
 class replica {
 public:
-    struct atom {
-        double weight = 0;
-        double photons = 0;
-        double expected = 0;
-        bool has_left = false;
-    };
-
     std::size_t stratum;
-    std::vector<atom> atoms;
-    std::vector<atom_reading> readings;
-    replica_books books;
+    std::vector<weighted_atom> atoms;
+    replica_sums sums;
 
+    /// `first` must outlive it, or last until it has passed on.
     template <class Start>
     replica(const piece& first, const Start& start, std::size_t count, std::size_t its_stratum, stream_id stream)
-        : stratum(its_stratum), readings(count), random_(stream) {
+        : stratum(its_stratum), now_(&first), random_(stream) {
         std::vector<handed_atom> drawn;
         const double offset = random_.uniform();
+        const bool changes = first.trap.setup.terms().period > 0;
         for (std::size_t n = 0; n < count; ++n) {
             auto [one, weight] = start.draw(random_);
-            one.turns = first.facts.terms.period > 0 ? offset + static_cast<double>(n) / static_cast<double>(count) : 0;
+            one.turns = changes ? offset + static_cast<double>(n) / static_cast<double>(count) : 0;
+            one.stratum = stratum;
             drawn.push_back(std::move(one));
             atoms.push_back({.weight = weight});
         }
-        store_ = first.load(drawn, stratum, random_);
+        walkers_ = first.load(drawn, random_);
         begin_anew();
     }
 
     /// Forgets the photons so far, and the atoms that have left.
     void begin_anew() {
-        double sum = 0;
-        for (std::size_t n = atoms.size(); n-- > 0;) {
-            if (atoms[n].has_left) {
-                remove(n);
-            } else {
-                atoms[n] = {.weight = atoms[n].weight};
-                sum += atoms[n].weight;
-            }
-        }
+        remove_if([](const weighted_atom& one) { return one.has_left; });
         if (atoms.empty()) {
             throw bad_input("the atoms leave before they reach the steady state that they are to start in",
                             "start.steady");
         }
-        for (atom& one : atoms) {
-            one.weight /= sum;
+        double sum = 0;
+        for (const weighted_atom& one : atoms) {
+            sum += one.weight;
         }
-        books = {};
+        for (weighted_atom& one : atoms) {
+            one = {.weight = one.weight / sum};
+        }
+        sums = {};
     }
 
-    void pass(const piece& before, const piece& next) {
-        if (next.take_over(*store_, before, random_)) {
-            return;
-        }
-        std::vector<handed_atom> handed;
-        for (std::size_t n = atoms.size(); n-- > 0;) { // a grid has no room for an atom in another site
-            if (atoms[n].has_left && next.facts.grid != nullptr) {
-                remove(n);
+    void pass_to(const piece& next) {
+        if (!next.take_over(*walkers_, *now_, random_)) {
+            remove_if([&](const weighted_atom& one) { return one.has_left && next.is_on_grid; });
+            std::vector<handed_atom> handed;
+            for (std::size_t n = 0; n < atoms.size(); ++n) {
+                handed.push_back(now_->unload(*walkers_, n, random_));
             }
+            walkers_ = next.load(handed, random_);
         }
-        for (std::size_t n = 0; n < atoms.size(); ++n) {
-            handed.push_back(before.unload(*store_, n, random_));
-        }
-        store_ = next.load(handed, stratum, random_);
+        now_ = &next;
     }
 
-    void read(const piece& now) { now.advance(*store_, readings, true); }
+    void read() { now_->read(*walkers_, atoms); }
 
-    /// Goes on for the piece's prepared time. `follows` says whether atoms are followed from site to site.
-    void advance(const piece& now, bool imaged, bool follows) {
-        now.advance(*store_, readings, false);
-        for (std::size_t n = atoms.size(); n-- > 0;) {
-            if (imaged && !atoms[n].has_left) {
-                atoms[n].photons += readings[n].photons;
-                atoms[n].expected += readings[n].expected;
-            }
-            if (readings[n].leaks_slowly) {
-                const double share = atoms[n].weight * readings[n].leaked;
-                book_leaving(atoms[n], share);
-                atoms[n].weight -= share;
-            }
-            if (!atoms[n].has_left && readings[n].escaped) {
-                leave(n);
-            }
-            if (atoms[n].has_left && (!follows || meets_fate(n, now.facts, caught_below))) {
-                remove(n);
+    /// Goes on for the piece's prepared time.
+    void advance(const interval_rules& rules) {
+        now_->advance(*walkers_, atoms);
+        for (weighted_atom& one : atoms) {
+            if (!one.has_left) {
+                count_interval(one, rules);
             }
         }
+        if (rules.follows_hops && std::ranges::any_of(atoms, &weighted_atom::has_left)) {
+            read();
+        }
+        remove_if([&](const weighted_atom& one) {
+            return one.has_left && (!rules.follows_hops || meets_fate(one, caught_below));
+        });
     }
 
-    /// Books all that are still there. Those that are not bound, or lie past the lip, have left.
-    void finish(const piece_facts& facts, bool follows) {
-        for (std::size_t n = atoms.size(); n-- > 0;) {
-            if (!atoms[n].has_left && facts.holds() && facts.grid == nullptr &&
-                (readings[n].score >= 1 || is_past_a_lip(n, facts))) {
-                leave(n);
+    /// Counts all that are still there. Those that are not bound, or lie past the lip, have left.
+    void finish(bool follows_hops) {
+        read();
+        const mean_trap& trap = now_->trap;
+        const bool is_lattice = trap.is_lattice();
+        for (weighted_atom& one : atoms) {
+            if (!one.has_left && trap.holds() && !now_->is_on_grid &&
+                (one.last.score >= 1 || (is_lattice && is_outside(trap.site, one.reading.r)))) {
+                leave(one);
             }
-            if (atoms[n].has_left) {
-                books.gone += follows && meets_fate(n, facts, 1) ? 0 : atoms[n].weight;
-                remove(n);
+            if (one.has_left) {
+                sums.gone += follows_hops && meets_fate(one, 1) ? 0 : one.weight;
             } else {
-                books.photons.add(atoms[n].photons, atoms[n].weight, 0);
-                books.exposures.add(atoms[n].expected, atoms[n].weight, 0);
+                sums.photons.add(one.photons, one.weight, 0);
+                sums.exposures.add(one.expected, one.weight, 0);
             }
         }
+        remove_if([](const weighted_atom& one) { return one.has_left; });
     }
 
-    void add_weights(weight_windows::weights& held) const {
-        for (std::size_t n = 0; n < atoms.size(); ++n) {
-            held[bin_of(n)] += atoms[n].weight;
+    void add_weights(const weight_windows& windows, weight_windows::weights& held) const {
+        for (const weighted_atom& one : atoms) {
+            held[bin_of(windows, one)] += one.weight;
         }
     }
 
     /// Splits the atoms that are over twice as heavy as `wanted`, and merges those of under half, in pairs.
-    void resample(const weight_windows::weights& wanted) {
-        std::array<std::optional<std::size_t>, weight_windows::bins> light{};
+    void resample(const weight_windows& windows, const weight_windows::weights& wanted) {
+        std::vector<std::optional<std::size_t>> light(wanted.size());
         const std::size_t count = atoms.size();
         for (std::size_t n = 0; n < count; ++n) {
-            const std::size_t bin = bin_of(n);
+            const std::size_t bin = bin_of(windows, atoms[n]);
             const double share = atoms[n].weight / wanted[bin];
             if (share >= 2 && !atoms[n].has_left) {
                 split(n, static_cast<int>(std::min(share, 8.0)));
@@ -177,61 +173,83 @@ public:
                 light[bin] = atoms[kept].weight < wanted[bin] / 2 ? std::optional(kept) : std::nullopt;
             }
         }
-        for (std::size_t n = count; n-- > 0;) {
-            if (atoms[n].weight == 0) {
-                remove(n);
-            }
-        }
+        remove_if([](const weighted_atom& one) { return one.weight == 0; });
+    }
+
+    void keep(archive& bytes) {
+        bytes(atoms, sums, random_);
+        now_->keep(*walkers_, bytes);
     }
 
 private:
     static constexpr double caught_below = 0.5; ///< in the score
     static constexpr double farthest = 30;      ///< in sites
 
-    [[nodiscard]] std::size_t bin_of(std::size_t n) const {
-        return weight_windows::bin_of(readings[n].score, atoms[n].has_left);
+    [[nodiscard]] std::size_t bin_of(const weight_windows& windows, const weighted_atom& one) const {
+        return windows.bin_of(one.last.score, one.last.energy / now_->trap.site.depth, one.has_left);
     }
 
-    [[nodiscard]] bool is_past_a_lip(std::size_t n, const piece_facts& facts) const {
-        return facts.is_lattice() && is_outside(facts.site, readings[n].r);
+    void count_interval(weighted_atom& one, const interval_rules& rules) {
+        if (rules.imaged) {
+            one.photons += one.last.photons;
+            one.expected += one.last.expected;
+        }
+        if (rules.leak > 0) {
+            sums.leaked += give_up(one, -std::expm1(-rules.leak * one.last.expected));
+        }
+        if (one.last.leaks_slowly) {
+            sums.left += give_up(one, one.last.escape_probability);
+        }
+        if (one.last.escaped) {
+            leave(one);
+        }
     }
 
-    void book_leaving(const atom& one, double weight) {
-        books.left += weight;
-        books.left_photons += weight * one.photons;
-        books.photons.add(one.photons, 0, weight);
-        books.exposures.add(one.expected, 0, weight);
+    /// This much of its weight has had all its photons.
+    void count_lost(const weighted_atom& one, double weight) {
+        sums.lost_photons += weight * one.photons;
+        sums.photons.add(one.photons, 0, weight);
+        sums.exposures.add(one.expected, 0, weight);
     }
 
-    void leave(std::size_t n) {
-        atoms[n].has_left = true;
-        book_leaving(atoms[n], atoms[n].weight);
+    /// Returns the weight that it loses.
+    double give_up(weighted_atom& one, double share) {
+        const double weight = share * one.weight;
+        count_lost(one, weight);
+        one.weight -= weight;
+        return weight;
     }
 
-    /// Books an atom that has left, if it is caught or gone.
-    bool meets_fate(std::size_t n, const piece_facts& facts, double caught) {
-        if (!facts.holds()) {
+    void leave(weighted_atom& one) {
+        one.has_left = true;
+        sums.left += one.weight;
+        count_lost(one, one.weight);
+    }
+
+    /// Counts an atom that has left, if it is caught or gone.
+    bool meets_fate(const weighted_atom& one, double caught) {
+        const mean_trap& trap = now_->trap;
+        if (!trap.holds()) {
             return false;
         }
-        const auto sites = [&](std::size_t a) { return std::round(readings[n].r[a] / (2 * facts.site.half_width[a])); };
+        const auto sites = [&](std::size_t a) { return std::round(one.reading.r[a] / (2 * trap.site.half_width[a])); };
         const double distance = std::hypot(sites(0), sites(1), sites(2));
-        const auto is_out = [&](std::size_t a) { return sites(a) != 0 && !facts.is_periodic(a); };
+        const auto is_out = [&](std::size_t a) { return sites(a) != 0 && !trap.is_periodic(a); };
         const bool is_gone = distance > farthest || is_out(0) || is_out(1) || is_out(2);
         if (is_gone) {
-            books.gone += atoms[n].weight;
-        } else if (readings[n].score < caught) {
-            (distance > 0 ? books.hopped : books.returned) += atoms[n].weight;
-            books.distance += atoms[n].weight * distance;
+            sums.gone += one.weight;
+        } else if (one.last.score < caught) {
+            (distance > 0 ? sums.hopped : sums.returned) += one.weight;
+            sums.distance += one.weight * distance;
         }
-        return is_gone || readings[n].score < caught;
+        return is_gone || one.last.score < caught;
     }
 
     void split(std::size_t n, int count) {
         atoms[n].weight /= count;
         for (int copy = 1; copy < count; ++copy) {
-            store_->copy(n, atoms.size(), random_.next());
+            now_->copy(*walkers_, n, atoms.size(), random_.next());
             atoms.push_back(atoms[n]);
-            readings.push_back(readings[n]);
         }
     }
 
@@ -244,17 +262,20 @@ private:
         return kept;
     }
 
-    /// The last atom takes its place.
-    void remove(std::size_t n) {
-        store_->copy(atoms.size() - 1, n, std::nullopt);
-        store_->drop_last();
-        atoms[n] = atoms.back();
-        readings[n] = readings.back();
-        atoms.pop_back();
-        readings.pop_back();
+    /// It asks once for each atom. The last one takes the place of any that goes.
+    template <class Goes> void remove_if(Goes&& goes) {
+        for (std::size_t n = atoms.size(); n-- > 0;) {
+            if (goes(atoms[n])) {
+                now_->copy(*walkers_, atoms.size() - 1, n, std::nullopt);
+                now_->drop_last(*walkers_);
+                atoms[n] = atoms.back();
+                atoms.pop_back();
+            }
+        }
     }
 
-    std::unique_ptr<atom_store> store_;
+    const piece* now_;
+    std::unique_ptr<walker_store> walkers_;
     stream_source random_;
 };
 

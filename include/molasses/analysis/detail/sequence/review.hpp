@@ -7,28 +7,28 @@
 namespace molasses::detail {
 
 /// The mean energy of each axis, as in a harmonic well: (n + 1/2) omega, or (omega / 2) coth(omega / 2 kT).
-inline vec3<double> start_energies(const initial_state& start, const piece_facts& facts) {
+inline vec3<double> start_energies(const initial_state& start, const mean_trap& trap) {
     if ((start.temperature ? 1 : 0) + (start.mean_quanta ? 1 : 0) + (start.steady ? 1 : 0) > 1) {
         throw bad_input("a start has at most one of temperature, mean_quanta and steady", "start");
     }
     require_non_negative("start.temperature", start.temperature.value_or(units::energy{}));
-    require(!start.mean_quanta || facts.holds(), "start.mean_quanta", "given", "left out for an atom with no trap");
+    require(!start.mean_quanta || trap.holds(), "start.mean_quanta", "given", "left out for an atom with no trap");
     vec3<double> energies{};
     for (std::size_t a = 0; a < 3; ++a) {
         const double quanta = start.mean_quanta ? (*start.mean_quanta)[a] : 0;
         require_between("start.mean_quanta", quanta, 0.0, 1e9);
-        const double half = facts.frequency[a] / 2;
-        require(!facts.holds() || !facts.moves[a] || half > 0, {"trap", "the trap frequency along a moving axis"}, 0,
+        const double half = trap.frequency[a] / 2;
+        require(!trap.holds() || !trap.moves[a] || half > 0, {"trap", "the trap frequency along a moving axis"}, 0,
                 "above 0");
-        const double thermal = start.temperature.value_or(units::energy{}) / facts.scales.energy;
+        const double thermal = start.temperature.value_or(units::energy{}) / trap.setup.scales().energy;
         energies[a] = thermal == 0 ? (2 * quanta + 1) * half : half > 0 ? half / std::tanh(half / thermal) : thermal;
     }
     return energies;
 }
 
 /// A share for every ground state.
-inline std::vector<double> start_sublevels(const initial_state& start, const piece_facts& facts) {
-    const std::vector<std::size_t>& levels = facts.terms.ground_level;
+inline std::vector<double> start_sublevels(const initial_state& start, const flat_apparatus& setup) {
+    const std::vector<std::size_t>& levels = setup.terms().ground_level;
     const auto cooled = static_cast<std::size_t>(std::ranges::count(levels, 0));
     const std::vector<double> given = start.sublevels.empty() ? std::vector<double>(cooled, 1.0) : start.sublevels;
     require(given.size() == cooled || given.size() == levels.size(),
@@ -49,7 +49,8 @@ inline std::vector<double> start_sublevels(const initial_state& start, const pie
 
 /// A stage that is far too short for recoil to fill the well needs no cooling. A free atom's heating is in the result.
 inline bool applies_to_stage(const warning& one, double seconds) {
-    return !one.is(warning_kinds::uncooled_axis) || (!one.fields.empty() && seconds > 0.1 * one.fields[0].second);
+    const std::optional<double> fill_time = one.field("fill_time_s");
+    return !one.is(warning_kinds::uncooled_axis) || (fill_time && seconds > 0.1 * *fill_time);
 }
 
 /// The first stage's parameters, and what each later one changes.
@@ -63,7 +64,7 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
         all.warnings.add(warning_kinds::start,
                          "The atoms start in the well's lowest state. Give `start.temperature` if yours do not.");
     }
-    const piece_facts& first = line.before->facts;
+    const mean_trap& first = line.start();
     const vec3<double> energies = start_energies(start, first);
     if (first.holds() && std::ranges::max(energies) > first.site.depth / 6) {
         all.warnings.add(warning_kinds::start,
@@ -71,25 +72,20 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
                          "mean energy is less than that temperature suggests.");
     }
     record last;
-    for (const timeline::leg& leg : line.legs) {
-        const record own = leg.middle->notes();
-        all.add(leg.name + ".duration", leg.given->duration);
-        all.add(leg.name + ".passes", leg.passes > 1 ? std::optional(leg.passes) : std::nullopt);
+    for (const timed_stage& stage : line.stages) {
+        const record own = stage.middle->notes();
+        all.add(stage.name + ".duration", stage.given->duration);
+        all.add(stage.name + ".passes", stage.passes > 1 ? std::optional(stage.passes) : std::nullopt);
         for (const auto& parameter : own.parameters) {
             if (std::ranges::find(last.parameters, parameter) == last.parameters.end()) {
-                all.add(leg.name + (leg.given->ramps ? ".halfway." : ".") + parameter.first, parameter.second);
+                all.add(stage.name + (stage.given->ramps ? ".halfway." : ".") + parameter.first, parameter.second);
             }
         }
-        const double seconds = leg.given->duration.si() * static_cast<double>(leg.passes);
+        const double seconds = stage.given->duration.si() * static_cast<double>(stage.passes);
         for (const warning& one : own.warnings) {
             if (applies_to_stage(one, seconds)) {
                 all.warnings.add(one);
             }
-        }
-        if (const double leak = leg.middle->facts.terms.leak; leak > 0 && leg.middle->facts.saturation > 0) {
-            all.warnings.add(warning_kinds::loss_left_out,
-                             text("A sequence leaves out the leak to dark levels, which takes one atom in ",
-                                  std::setprecision(1), 1 / leak, " photons."));
         }
         last = own;
     }
@@ -98,9 +94,10 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
 
 /// The light's clock counts turns of its period. That integrates a ramped beat, and is right whenever all beats and
 /// dithers change by one factor. This finds where they do not, by the fields' overlap at the same count.
-inline void review_phases(const piece_facts& before, const piece_facts& next, const std::string& name, record& out) {
-    if (before.terms.period == next.terms.period || before.terms.period == 0 || next.saturation == 0 ||
-        before.saturation == 0) {
+inline void review_phases(const piece& last, const piece& now, const std::string& name, record& out) {
+    const hamiltonian_terms& before = last.trap.setup.terms();
+    const hamiltonian_terms& next = now.trap.setup.terms();
+    if (before.period == next.period || before.period == 0 || now.saturation == 0 || last.saturation == 0) {
         return;
     }
     std::complex<double> overlap;
@@ -109,8 +106,8 @@ inline void review_phases(const piece_facts& before, const piece_facts& next, co
     for (int n = 0; n < 16; ++n) {
         const double turns = std::fmod(n * std::numbers::phi, 1.0);
         const vec3<double> r{0.4 * n, -0.7 * n, 1.1 * n};
-        const auto was = before.terms.drives[0].rabi(r, turns * before.terms.period);
-        const auto is = next.terms.drives[0].rabi(r, turns * next.terms.period);
+        const auto was = before.drives[0].rabi(r, turns * before.period);
+        const auto is = next.drives[0].rabi(r, turns * next.period);
         for (std::size_t a = 0; a < 3; ++a) {
             overlap += std::conj(to_std(was[a])) * to_std(is[a]);
         }

@@ -36,15 +36,15 @@ private:
 };
 
 /// The action of the orbit along one axis that has this energy, over h.
-inline double action_of(const piece_facts& facts, std::size_t axis, double energy) {
-    const auto is_allowed = [&](double x) { return facts.potential_along(axis, x) < energy; };
-    const double outside = boundary(is_allowed, 0, facts.site.half_width[axis], 20).second;
+inline double action_of(const mean_trap& trap, std::size_t axis, double energy) {
+    const auto is_allowed = [&](double x) { return trap.potential_along(axis, x) < energy; };
+    const double outside = boundary(is_allowed, 0, trap.site.half_width[axis], 20).second;
     constexpr int nodes = 6; // the midpoint rule in the angle, with x = turning point * sin(angle)
     double sum = 0;
     for (int n = 0; n < nodes; ++n) {
         const double angle = std::numbers::pi / 2 * (n + 0.5) / nodes;
-        const double kinetic = energy - facts.potential_along(axis, outside * std::sin(angle));
-        sum += std::cos(angle) * std::sqrt(2 * facts.scales.mass * std::max(kinetic, 0.0));
+        const double kinetic = energy - trap.potential_along(axis, outside * std::sin(angle));
+        sum += std::cos(angle) * std::sqrt(2 * trap.setup.mass() * std::max(kinetic, 0.0));
     }
     return outside * sum / nodes;
 }
@@ -58,43 +58,42 @@ public:
     ratio_sum edge;
 
     /// `axes` has the stratum that sees each axis, or is empty if all see all.
-    void add(const replica& group, const piece_facts& facts, std::span<const std::size_t> axes, bool with_quanta) {
+    void add(const replica& group, const mean_trap& trap, std::span<const std::size_t> axes, bool with_quanta) {
         double weight = 0;
-        double photons = group.books.left_photons;
+        double photons = group.sums.lost_photons;
         double at_edge = 0;
         vec3<vec3<double>> sums{};
-        const auto count = static_cast<double>(std::ranges::count(facts.moves, true));
-        for (std::size_t n = 0; n < group.atoms.size(); ++n) {
-            const replica::atom& one = group.atoms[n];
+        const auto count = static_cast<double>(std::ranges::count(trap.moves, true));
+        for (const weighted_atom& one : group.atoms) {
             if (one.has_left) {
                 continue;
             }
-            const atom_reading& seen = group.readings[n];
+            const atom_reading& seen = one.reading;
             vec3<double> energy = seen.energy;
             double rest = seen.total;
             for (std::size_t a = 0; a < 3; ++a) {
-                rest -= energy[a] += facts.grid == nullptr ? facts.potential_along(a, seen.r[a]) : 0;
+                rest -= energy[a] += trap.potential_along(a, seen.r[a]);
             }
             for (std::size_t a = 0; a < 3; ++a) {
-                energy[a] += facts.moves[a] ? rest / count : 0;
-                const bool swings = with_quanta && facts.holds() && facts.moves[a];
+                energy[a] += trap.moves[a] ? rest / count : 0;
+                const bool swings = with_quanta && trap.holds() && trap.moves[a];
                 sums[0][a] += one.weight * energy[a];
                 sums[1][a] += one.weight * seen.kinetic[a];
-                sums[2][a] += swings ? one.weight * (action_of(facts, a, energy[a]) - 0.5) : 0;
+                sums[2][a] += swings ? one.weight * (action_of(trap, a, energy[a]) - 0.5) : 0;
             }
             weight += one.weight;
             photons += one.weight * one.photons;
             at_edge += one.weight * seen.edge;
         }
         for (std::size_t a = 0; a < 3; ++a) {
-            if (axes.size() < 2 || !facts.moves[a] || axes[group.stratum] == a) {
+            if (axes.size() < 2 || !trap.moves[a] || axes[group.stratum] == a) {
                 energy_[a].add(sums[0][a], weight);
                 kinetic[a].add(sums[1][a], weight);
                 quanta[a].add(sums[2][a], weight);
             }
         }
         loss_.resize(std::max(loss_.size(), group.stratum + 1));
-        loss_[group.stratum].add(group.books.left);
+        loss_[group.stratum].add(group.sums.left + group.sums.leaked);
         photons_.add(photons);
         edge.add(at_edge, weight);
     }
@@ -119,6 +118,8 @@ public:
         return found;
     }
 
+    void keep(archive& bytes) { bytes(point, kinetic, quanta, edge, loss_, photons_, energy_); }
+
 private:
     std::vector<ratio_sum> loss_;
     ratio_sum photons_;
@@ -131,22 +132,25 @@ public:
     moment_tally atoms;
 
     /// Replicas of the same `group` are pooled for the errors of an image.
-    void add(const replica_books& books, std::size_t group) {
-        hopped_.add(books.hopped);
-        returned_.add(books.returned);
-        gone_.add(books.gone);
-        distance_.add(books.distance, books.hopped);
-        photons_.add(books.photons);
+    void add(const replica_sums& sums, std::size_t group) {
+        hopped_.add(sums.hopped);
+        returned_.add(sums.returned);
+        gone_.add(sums.gone + sums.leaked);
+        leaked_.add(sums.leaked, sums.left + sums.leaked);
+        distance_.add(sums.distance, sums.hopped);
+        photons_.add(sums.photons);
         exposures_.resize(std::max(exposures_.size(), group + 1));
-        exposures_[group].add(books.exposures);
-        left_ += books.left;
-        stayed_ += std::max(1 - books.left, 0.0);
+        exposures_[group].add(sums.exposures);
+        left_ += sums.left + sums.leaked;
+        stayed_ += std::max(1 - sums.left - sums.leaked, 0.0);
     }
 
     void fill(double in_uK, bool follows, sequence_result& out) const {
         const sequence_point last = atoms.result(in_uK);
         out.survival = last.survival;
         out.loss = atoms.loss();
+        const estimate dark = left_ > 0 ? leaked_.result() : estimate{};
+        out.leaked = {dark.value * out.loss.value, std::hypot(dark.error * out.loss.value, dark.value * out.loss.error)};
         out.photons = last.photons;
         out.axis_energy_uK = last.axis_energy_uK;
         for (std::size_t a = 0; a < 3; ++a) {
@@ -167,7 +171,12 @@ public:
         }
     }
 
+    void keep(archive& bytes) {
+        bytes(atoms, leaked_, hopped_, returned_, gone_, distance_, photons_, exposures_, left_, stayed_);
+    }
+
 private:
+    ratio_sum leaked_; ///< over the whole loss
     ratio_sum hopped_;
     ratio_sum returned_;
     ratio_sum gone_;

@@ -13,31 +13,31 @@ namespace molasses::detail {
 class thermal_start {
 public:
     /// `energies` is each axis's mean in a harmonic well, with the zero-point motion. `shares` is each ground state's.
-    thermal_start(const piece_facts& facts, const vec3<double>& energies, std::vector<double> shares)
-        : facts_(&facts), energies_(energies), shares_(std::move(shares)) {
+    thermal_start(const piece& first, const vec3<double>& energies, std::vector<double> shares)
+        : first_(&first), trap_(&first.trap), energies_(energies), shares_(std::move(shares)) {
         for (std::size_t a = 0; a < 3; ++a) {
-            hot_[a] = std::max(2 * energies[a], facts.site.depth / 4);
-            quanta_[a] = facts.frequency[a] > 0 ? std::max(energies[a] / facts.frequency[a] - 0.5, 0.0) : 0;
+            hot_[a] = std::max(2 * energies[a], trap_->site.depth / 4);
+            quanta_[a] = trap_->frequency[a] > 0 ? std::max(energies[a] / trap_->frequency[a] - 0.5, 0.0) : 0;
         }
     }
 
     /// An atom, and its weight up to a common factor.
     [[nodiscard]] std::pair<handed_atom, double> draw(stream_source& random) const {
         // Both other models take a harmonic state's zero-point motion as given, so they need its very Gaussian.
-        const bool exact = facts_->holds() && facts_->zero_point == vec3<double>{};
+        const bool exact = trap_->holds() && first_->zero_point == vec3<double>{};
         for (int attempt = 0; attempt < 10000; ++attempt) {
             const vec3<double>& spread = exact && random.uniform() < hot_share ? hot_ : energies_;
             handed_atom atom{.ground = sublevel(random), .mean_quanta = quanta_};
             for (std::size_t a = 0; a < 3; ++a) {
-                if (facts_->moves[a]) {
-                    const double momentum = std::sqrt(facts_->scales.mass * spread[a]);
+                if (trap_->moves[a]) {
+                    const double momentum = std::sqrt(trap_->setup.mass() * spread[a]);
                     atom.p[a] = momentum * normal_noise(random);
-                    atom.r[a] = facts_->holds()
-                                    ? momentum * normal_noise(random) / (facts_->scales.mass * facts_->frequency[a])
+                    atom.r[a] = trap_->holds()
+                                    ? momentum * normal_noise(random) / (trap_->setup.mass() * trap_->frequency[a])
                                     : 2 * std::numbers::pi * (random.uniform() - 0.5);
                 }
             }
-            if (!facts_->holds() || facts_->grid != nullptr || is_bound(atom)) {
+            if (!trap_->holds() || first_->is_on_grid || is_bound(atom)) {
                 return {atom, exact ? weight(atom) : 1};
             }
         }
@@ -48,21 +48,21 @@ private:
     static constexpr double hot_share = 0.125;
 
     [[nodiscard]] double kinetic(const handed_atom& atom, std::size_t a) const {
-        return atom.p[a] * atom.p[a] / (2 * facts_->scales.mass);
+        return atom.p[a] * atom.p[a] / (2 * trap_->setup.mass());
     }
 
     /// In a lattice each axis has a rim of its own.
     [[nodiscard]] bool is_bound(const handed_atom& atom) const {
-        double total = facts_->potential(atom.r);
+        double total = trap_->potential(atom.r);
         for (std::size_t a = 0; a < 3; ++a) {
-            const double lip = facts_->site.half_width[a];
-            if (std::abs(atom.r[a]) > lip || (is_lattice_ && kinetic(atom, a) + facts_->potential_along(a, atom.r[a]) >
-                                                                 facts_->potential_along(a, lip))) {
+            const double lip = trap_->site.half_width[a];
+            if (std::abs(atom.r[a]) > lip || (is_lattice_ && kinetic(atom, a) + trap_->potential_along(a, atom.r[a]) >
+                                                                 trap_->potential_along(a, lip))) {
                 return false;
             }
             total += kinetic(atom, a);
         }
-        return is_lattice_ || total < facts_->site.depth;
+        return is_lattice_ || total < trap_->site.depth;
     }
 
     /// What the well has beyond a sum over axes counts at their mean temperature.
@@ -70,14 +70,14 @@ private:
         double wanted = 0;
         double cold = std::log(1 - hot_share);
         double hot = std::log(hot_share);
-        double rest = facts_->potential(atom.r);
+        double rest = trap_->potential(atom.r);
         double mean = 0;
-        const auto count = static_cast<double>(std::ranges::count(facts_->moves, true));
+        const auto count = static_cast<double>(std::ranges::count(trap_->moves, true));
         for (std::size_t a = 0; a < 3; ++a) {
-            if (facts_->moves[a]) {
-                const double own = facts_->potential_along(a, atom.r[a]);
+            if (trap_->moves[a]) {
+                const double own = trap_->potential_along(a, atom.r[a]);
                 const double harmonic =
-                    kinetic(atom, a) + facts_->scales.mass / 2 * std::pow(facts_->frequency[a] * atom.r[a], 2);
+                    kinetic(atom, a) + trap_->setup.mass() / 2 * std::pow(trap_->frequency[a] * atom.r[a], 2);
                 wanted -= (kinetic(atom, a) + own) / energies_[a];
                 cold -= harmonic / energies_[a];
                 hot -= harmonic / hot_[a] + std::log(hot_[a] / energies_[a]);
@@ -102,10 +102,11 @@ private:
         return ground;
     }
 
-    const piece_facts* facts_;
+    const piece* first_;
+    const mean_trap* trap_;
     vec3<double> energies_;
     std::vector<double> shares_;
-    bool is_lattice_ = facts_->is_lattice();
+    bool is_lattice_ = trap_->is_lattice();
     vec3<double> hot_{};
     vec3<double> quanta_{};
 };

@@ -4,7 +4,7 @@
 // kernel units of the cooling line.
 
 #include <molasses/detail/hermitian_vectors.hpp>
-#include <molasses/light/detail/running_wave.hpp>
+#include <molasses/light/running_wave.hpp>
 #include <molasses/quantum/detail/site_model.hpp>
 
 namespace molasses::detail {
@@ -15,9 +15,13 @@ struct lit_line {
     atomic_scales scales;
     std::vector<running_wave> waves;
 
-    template <class Apparatus>
-    explicit lit_line(const Apparatus& setup)
-        : terms(setup.terms()), scales(setup.scales()), waves(setup.light().running_waves()) {}
+    explicit lit_line(const flat_apparatus& setup) : terms(setup.terms()), scales(setup.scales()) {
+        if (!terms.drives[0].waves) {
+            throw bad_input("the rate equations take a closed transition in one of the library's lights, and no "
+                            "hyperfine levels", "method.motion");
+        }
+        waves = *terms.drives[0].waves;
+    }
 };
 
 /// Excited sublevels that the trap and the field shift alike, and so have one well.

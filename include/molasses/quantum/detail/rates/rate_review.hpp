@@ -116,7 +116,7 @@ inline void review_rates(const rate_table& rates, const site_model& site, const 
                          "The trap mixes the excited sublevels within a few levels of its bottom, which the "
                          "rate equations leave out. Their result is only a rough one.");
     }
-    if (!is_narrow(site.scales)) {
+    if (!site.scales.is_narrow()) {
         out.warnings.add(warning_kinds::model_unfit,
                          "The rate equations were verified only for cooling on a narrow line.");
     }

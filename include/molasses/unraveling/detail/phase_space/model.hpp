@@ -44,15 +44,18 @@ public:
     [[nodiscard]] phase_space_state<Real> start(const spinor<Levels, Real>& psi) const {
         std::vector<amplitude<Real>> all(psi.ground.begin(), psi.ground.end());
         all.insert(all.end(), psi.excited.begin(), psi.excited.end());
-        return {whole_state<Real>(tables_->setup.terms, std::move(all)).numbers_in(plan().layout), plan().layout};
+        return start_in(std::move(all));
+    }
+    /// From the amplitudes of the ground states, and of any excited ones after them.
+    template <number Real> [[nodiscard]] phase_space_state<Real> start_in(std::vector<amplitude<Real>> psi) const {
+        psi.resize(static_cast<std::size_t>(tables_->setup.terms.size()));
+        return {whole_state<Real>(tables_->setup.terms, std::move(psi)).numbers_in(plan().layout), plan().layout};
     }
 
-    /// The companion.
-    template <level_structure Levels, number Real>
-    void read_spinor(const phase_space_state<Real>& atom, spinor<Levels, Real>& psi) const {
-        const whole_state<Real> whole(tables_->setup.terms, atom);
-        std::copy_n(whole.psi.begin(), Levels::ground_states, psi.ground.begin());
-        std::copy_n(whole.psi.begin() + Levels::ground_states, Levels::excited_states, psi.excited.begin());
+    /// The companion, with the ground states first.
+    template <number Real>
+    [[nodiscard]] std::vector<amplitude<Real>> amplitudes_of(const phase_space_state<Real>& atom) const {
+        return whole_state<Real>(tables_->setup.terms, atom).psi;
     }
 
     template <number Real, class Local>

@@ -3,34 +3,28 @@
 // The rates that a walker of the phase-space model meets on its way from the site's centre to the lips, in Gamma.
 
 #include <molasses/atom/spinor.hpp>
-#include <molasses/hamiltonian/apparatus.hpp>
+#include <molasses/hamiltonian/flat_apparatus.hpp>
 
 namespace molasses::detail {
 
-/// What the phase-space model needs of an apparatus, free of its type.
+/// What the phase-space model needs of an apparatus.
 struct phase_space_setup {
     hamiltonian_terms terms;
     double mass;
-    double depth = 0;  ///< 0 for a free atom
+    double depth; ///< 0 for a free atom
     double modulation; ///< the fastest angular frequency of the light's phases, or of a chop
     bool is_narrow;    ///< the line
     vec3<bool> moves{};
     vec3<double> frequency{}; ///< of the trap; 0 along an axis that does not move
     vec3<double> reach{};     ///< to the lips, or half a wavelength; 0 along an axis that does not move
 
-    template <class Apparatus>
-    explicit phase_space_setup(const Apparatus& setup)
-        : terms(setup.terms()), mass(setup.mass()), modulation(std::max(terms.bandwidth, setup.trap_chop().frequency)),
-          is_narrow(detail::is_narrow(setup.scales())) {
-        site_shape site{0, thrice(std::numbers::pi)};
-        if constexpr (Apparatus::has_site) {
-            site = setup.trap().site();
-        }
-        depth = site.depth;
+    explicit phase_space_setup(const flat_apparatus& setup)
+        : terms(setup.terms()), mass(setup.mass()), depth(setup.site().depth),
+          modulation(std::max(terms.bandwidth, terms.trap.chop.frequency)), is_narrow(setup.scales().is_narrow()) {
         for (std::size_t a = 0; a < 3; ++a) {
             moves[a] = setup.moves(a);
             frequency[a] = moves[a] ? setup.trap_frequency(a) : 0;
-            reach[a] = moves[a] ? site.half_width[a] : 0;
+            reach[a] = moves[a] ? setup.site().half_width[a] : 0;
         }
     }
 };
@@ -59,12 +53,7 @@ public:
     explicit phase_space_survey(const phase_space_setup& setup)
         : lines(setup.terms.drives.size(), std::vector<line_survey>(setup.terms.excited_energies.size())),
           light_shift(lines.size()), splitting(lines.size()), largest_profile(setup.terms.statics.size()),
-          raman_gap(lines.size() > 1 ? 1e300 : 0), strengths_(lines.size(), std::vector<double>(lines[0].size())) {
-        const hamiltonian_terms& terms = setup.terms;
-        for (const dipole_element& d : terms.dipole) {
-            double& peak = strengths_[terms.ground_level[d.ground]][terms.excited_level[d.excited]];
-            peak = std::max(peak, d.strength * d.strength);
-        }
+          raman_gap(lines.size() > 1 ? 1e300 : 0), strengths_(setup.terms.peak_strengths()) {
         // Light that repeats in space is sampled within a wavelength of each place, and the irrational numbers keep
         // the samples out of step with it.
         constexpr int places = 6;
