@@ -15,7 +15,7 @@ option(MOLASSES_INSTALL "Install the headers and the CMake package" ${PROJECT_IS
 option(MOLASSES_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(MOLASSES_BUILD_FUZZER "Build the fuzzer of the scenario reader: see the fuzz preset" OFF)
 option(MOLASSES_NATIVE "Build this project's own programs for this machine's processor" ON)
-option(MOLASSES_PRECOMPILE "Parse the headers once for all examples and tests too" OFF)
+option(MOLASSES_PRECOMPILE "Parse the headers once for all examples too, as for the tests" OFF)
 option(MOLASSES_JOIN_TESTS "Compile the unit tests as two files: twice as fast, with 4.5 GB for each" OFF)
 option(MOLASSES_WERROR "Treat warnings in this project's own programs as errors" OFF)
 

@@ -61,6 +61,10 @@ class Layout(unittest.TestCase):
         for folder in FOLDERS[1:]:
             self.assertTrue(list((ROOT / "tests" / folder).glob("*.cpp")), folder)
 
+    def test_the_program_names_nothing_internal(self):
+        for path in (ROOT / "examples" / "app").rglob("*.[ch]pp"):
+            self.assertIsNone(re.search(r"detail(::|/)", path.read_text(encoding="utf-8")), path)
+
     def test_the_engine_writes_nothing_and_knows_no_front_end(self):
         output = r"<cli/|<iostream>|ofstream|filesystem|progress_bar|\b(cout|cerr|clog|stdout|stderr|fwrite)\b|\b(f?printf|f?puts)\("
         for path in (ROOT / "examples" / "app" / "engine").rglob("*.[ch]pp"):

@@ -244,3 +244,51 @@ TEST_CASE("a sequence that cannot run names its stage") {
     const sequence_result cut = run_sequence({{}, {{seconds, still}}}, {.work_limit = 1e5});
     CHECK((!cut.run.settled && warns(cut, "of the way through") && warns(cut, "lowest state")));
 }
+
+TEST_CASE("a leak to dark levels takes its share of the atoms for each photon") {
+    const transition_data line{
+        .mass = 1e4 * atom.mass(), .wavelength = atom.wavelength(), .linewidth = atom.linewidth(), .leak = 2e-3};
+    const closed_transition leaky(spin<0>, line);
+    const auto setup = make_apparatus(leaky, no_trap{}, probe(1), along_z);
+    const double photons = 500; // if none leaked, at a quarter of Gamma
+    const sequence_result found = run_sequence({.stages = {{4 * photons * atom.scales().time, setup}}});
+    near(found.loss, 1 - std::exp(-line.leak * photons), 0.01);
+    CHECK(found.leaked.value == within(1e-9, found.loss.value));
+    near(found.photons, (1 - std::exp(-line.leak * photons)) / line.leak, 0.01);
+}
+
+TEST_CASE("a flash is not told of an axis that no beam cools") {
+    const auto setup = in_well(300 * uK, 500 * nm, pair(1), {});
+    const auto is_told = [&](duration time) {
+        const sequence_forecast ahead = check_sequence({.stages = {{time, setup, semiclassical{}}}});
+        return ahead.result.record.warnings.find(warning_kinds::uncooled_axis) != nullptr;
+    };
+    CHECK_FALSE(is_told(10 * us));
+    CHECK(is_told(100 * ms));
+}
+
+TEST_CASE("a sequence goes on from its checkpoint to the result that it would have had") {
+    const auto lowered = [](double share) { return in_well((100 - 50 * share) * uK, 400 * nm, pair(2)); };
+    const auto check = [&](const sequence& given) {
+        const run_options wanted{.energy_precision = 1e-3, .rounds = 2};
+        const sequence_result whole = run_sequence(given, wanted);
+        std::string saved;
+        sequence_result found;
+        int runs = 0;
+        for (; found.run.rounds < 2 && runs < 50; ++runs) {
+            checkpoint kept([&](std::string_view bytes) { saved = bytes; }, std::string(saved));
+            run_options cut = wanted;
+            cut.checkpoint = &kept;
+            cut.work_limit = (runs + 1) * 0.23 * whole.run.work;
+            found = run_sequence(given, cut);
+        }
+        CHECK(runs == 5);
+        CHECK(found.loss == whole.loss);
+        CHECK(found.axis_energy_uK == whole.axis_energy_uK);
+        CHECK(found.curve.size() == whole.curve.size());
+        CHECK(found.curve.back().photons == whole.curve.back().photons);
+    };
+    const initial_state warm{.temperature = 20 * uK};
+    check({warm, {{5 * us, lowered(0), semiclassical{}}, {5 * us, lowered, semiclassical{}}}, true, 16});
+    check({warm, {{5 * us, lowered(0), quantum_motion{}}, {3 * us, lowered(1), quantum_motion{}}}, true, 4});
+}

@@ -20,8 +20,7 @@ trap_light random_beam(random_inputs& random) {
     vec3<complex> u;
     random.fill(u);
     const double size = std::sqrt(std::norm(u[0]) + std::norm(u[1]) + std::norm(u[2]));
-    return {
-        frequency_of((1000 + random.real(50)) * nm), 1e4 * W_per_cm2, {u[0] / size, u[1] / size, u[2] / size}};
+    return {frequency_of((1000 + random.real(50)) * nm), 1e4 * W_per_cm2, {u[0] / size, u[1] / size, u[2] / size}};
 }
 
 /// With the D lines' dipoles of Phys. Rev. A 60, 4476 (1999), table VI. The species' lifetimes make the lines 0.7%
@@ -97,8 +96,7 @@ TEST_CASE("three polarizabilities give the same shift as the sum over sublevels,
         // The ground level's splitting is at most 2e-4 of the detuning.
         const closed_transition closed{named};
         const level_shift from_lines = closed.light_shift(light, true);
-        light.excited_polarizability =
-            excited_polarizability(named, d_line::d2, wavelength_of(light.frequency));
+        light.excited_polarizability = excited_polarizability(named, d_line::d2, wavelength_of(light.frequency));
         const level_shift given = closed.light_shift(light, true);
         CHECK(std::abs(given.excited - from_lines.excited) < 1e-3 * std::abs(given.ground));
         CHECK((given.excited_matrix - from_lines.excited_matrix).norm() < 1e-3 * std::abs(given.ground));

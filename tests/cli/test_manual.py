@@ -86,6 +86,7 @@ class Manual(ProgramTest):
     @unittest.skipUnless(BUILT, "the examples are not built")
     def test_each_listing_is_part_of_a_program_that_was_built(self):
         programs = [next(ROOT.glob(f"examples/**/{Path(path).name}.cpp")) for path in BUILT if Path(path).exists()]
+        programs += ROOT.glob("examples/manual/*.hpp")  # which the unit tests include
         programs += [ROOT / name for _, block in blocks("sh") for name in re.findall(r"g\+\+ .* (\S+\.cpp)", block)]
         sources = [squeezed(path.read_text(encoding="utf-8")) for path in programs]
         for page, listing in blocks("cpp"):

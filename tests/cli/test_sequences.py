@@ -37,6 +37,19 @@ class Sequences(ProgramTest):
             "value"
         ]
 
+    def test_a_sequence_goes_on_from_its_checkpoint(self):
+        words = ["run", self.flash, *settings("method.walkers=16", "method.energy_precision=1e-6")]
+        kept = ["--checkpoint", self.flash.with_suffix(".kept")]
+        whole = self.answer(*words, *settings("method.rounds=3"))
+        self.assertEqual(self.answer(*words, *settings("method.rounds=1"), *kept)["rounds"], 1)
+        self.assertEqual(self.answer(*words, *settings("method.rounds=3"), *kept), whole)
+
+    def test_each_splitter_and_an_average_over_sites_give_the_same_photons(self):
+        usual = self.photons()
+        for change in ("method.splitter=hmcme", "method.splitter=none", "sites.random=3"):
+            with self.subTest(change):
+                self.assertAlmostEqual(self.photons(change) / usual, 1, delta=0.03)
+
     def test_set_ramp_repeat_and_chop_give_the_photons_of_two_levels(self):
         whole = GAMMA * 10e-6 * 0.1 / 1.2
         self.assert_near(self.photons(), whole, 0.03)

@@ -181,6 +181,15 @@ class Checkpoints(ProgramTest):
         self.refuses(words, "damaged")
 
 
+class DrivenLines(ProgramTest):
+    def test_the_driven_lines_lie_near_the_scalar_one(self):
+        for name, species in [("singapore_tweezer", "Rb87"), ("chopped_sodium", "Na23")]:
+            if species in SPECIES:
+                found = self.answer("check", EXAMPLES / f"{name}.toml")
+                # Vector and tensor shifts are smaller than the depth, and the field's are a few MHz.
+                self.assertLess(abs(found["driven_detuning_MHz"] - found["site_detuning_MHz"]), found["depth_MHz"] + 20)
+
+
 class Slips(ProgramTest):
     def test_each_gets_its_own_key(self):
         for name, change in [

@@ -61,7 +61,7 @@ TEST_CASE("an open lattice's gradients are its slopes, and its score is 1 where 
     const lattice mixed{.wavelength = 1064 * nm, .depth = 300 * uK, .y = {.wavelength = 760 * nm}};
     for (const open_lattice& trap : {pancakes(5 * um, 8 * um), tubes(mixed, 10 * um, sheet)}) {
         const auto well = trap.bind(atom);
-        const auto potential = detail::ground_potential(well);
+        const auto potential = [&](const vec3<double>& r) { return detail::scalar_shifts(well, r).first; };
         for (int n = 0; n < 45; ++n) {
             const auto beam = static_cast<std::size_t>(n % 3);
             const auto axis = static_cast<std::size_t>(n / 3 % 3);

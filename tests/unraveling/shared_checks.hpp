@@ -21,7 +21,9 @@ template <class Simulator> auto spinor_of(const Simulator& sim, const typename S
         return atom.internal.psi;
     } else if constexpr (requires { atom.internal.layout; }) {
         decltype(trial<Simulator>::psi) psi;
-        molasses::semiclassical{}.bind(sim.setup()).read_spinor(atom.internal, psi);
+        const auto all = molasses::semiclassical{}.bind(sim.setup()).amplitudes_of(atom.internal);
+        std::copy_n(all.begin(), psi.ground.size(), psi.ground.begin());
+        std::copy_n(all.end() - std::ssize(psi.excited), psi.excited.size(), psi.excited.begin());
         return psi;
     } else {
         return atom.internal;

@@ -41,25 +41,23 @@ function(molasses_engine_part name optimization)
     target_include_directories(${name} PUBLIC ${generated})
 endfunction()
 
-molasses_engine_part(molasses_engine_models -O2 dispatch/models_fixed_size.cpp dispatch/models_quantum.cpp
-                     dispatch/models_semiclassical.cpp)
-molasses_engine_part(molasses_engine_shared -O2 dispatch/any_light.cpp dispatch/any_trap.cpp dispatch/sequences.cpp
-                     dispatch/sites.cpp engine.cpp)
-molasses_engine_part(molasses_engine_levels -O1 dispatch/apparatus.cpp)
+molasses_engine_part(molasses_engine_models -O2 dispatch/models_quantum.cpp dispatch/models_fixed_size.cpp)
+molasses_engine_part(molasses_engine_quick -O2 dispatch/models_semiclassical.cpp dispatch/any_light.cpp dispatch/any_trap.cpp)
+molasses_engine_part(molasses_engine_shared -O1 dispatch/apparatus.cpp dispatch/apparatus_figures.cpp dispatch/findings.cpp
+                     dispatch/sequences.cpp dispatch/sites.cpp dispatch/trap_figures.cpp checksum.cpp engine.cpp)
 file(GLOB reader CONFIGURE_DEPENDS scenario/*.cpp)
-molasses_engine_part(molasses_engine_reader -O0 ${reader} dispatch/apparatus_figures.cpp dispatch/findings.cpp
-                     dispatch/trap_figures.cpp checksum.cpp)
+molasses_engine_part(molasses_engine_reader -O0 ${reader})
 file(GLOB input CONFIGURE_DEPENDS input/*.cpp)
 molasses_engine_part(molasses_engine_input -O0 ${input} json.cpp)
 target_link_libraries(molasses_engine_input PRIVATE molasses::tomlplusplus molasses::json)
 
 # Files that share their slow headers are compiled as one.
-set_target_properties(molasses_engine_shared molasses_engine_reader molasses_engine_input
+set_target_properties(molasses_engine_quick molasses_engine_shared molasses_engine_reader molasses_engine_input
                       PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # The optimized objects come first, so that the linker keeps their copies of inline functions.
 add_library(molasses_engine INTERFACE)
-foreach(part models shared levels reader input)
+foreach(part models quick shared reader input)
     target_link_libraries(molasses_engine INTERFACE $<TARGET_OBJECTS:molasses_engine_${part}> molasses_engine_${part})
 endforeach()
 target_link_libraries(molasses_engine INTERFACE molasses::molasses molasses::json)

@@ -1,10 +1,10 @@
 #include <engine/engine.hpp>
 
-#include <engine/input/input_error.hpp>
 #include <engine/dispatch/apparatus_figures.hpp>
 #include <engine/dispatch/models.hpp>
 #include <engine/dispatch/sequences.hpp>
 #include <engine/dispatch/sites.hpp>
+#include <engine/input/input_error.hpp>
 #include <molasses/imaging/frames.hpp>
 
 #include <ctime>
@@ -75,7 +75,8 @@ run_options options_of(const scenario& given, const run_controls& controls) {
 
 /// `why` is the library's reason, if it chose.
 std::vector<figure> model_figures(model_kind model, const std::string& why) {
-    return {{"motion", name_of(model)}, {"model", why.empty() ? name_of(model) + ", as the scenario asks" : why, "model"}};
+    return {{"motion", name_of(model)},
+            {"model", why.empty() ? name_of(model) + ", as the scenario asks" : why, "model"}};
 }
 
 report run_steady(scenario& given, const run_options& options) {
@@ -238,7 +239,8 @@ report force_in_scenario(node& document, const path_request& path, const run_con
         } catch (const bad_text& fault) {
             throw input_error(document.origin, path.option, fault.what());
         } catch (const bad_input& fault) {
-            static_cast<void>(method_of(given).check(apparatus_of(given))); // if the fault lies in the file, this throws it
+            static_cast<void>(
+                method_of(given).check(apparatus_of(given))); // if the fault lies in the file, this throws it
             throw input_error(document.origin, path.option, fault.what());
         }
     });

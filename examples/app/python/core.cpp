@@ -30,9 +30,9 @@ public:
 
     template <class Solve> auto unlocked(int threads, Solve&& solve) {
         const nb::gil_scoped_release release;
-        return solve(run_controls{threads, [this](const molasses::run_progress& now) { look(&now); },
+        return solve(run_controls{threads, [this](const molasses::run_progress& now) { poll(&now); },
                                   [this] {
-                                      look(nullptr);
+                                      poll(nullptr);
                                       return stopped();
                                   }});
     }
@@ -44,7 +44,7 @@ public:
 private:
     using clock = std::chrono::steady_clock;
 
-    void look(const molasses::run_progress* now) {
+    void poll(const molasses::run_progress* now) {
         const bool has_answer = now != nullptr && !now->first_answer.empty();
         clock::time_point& due = now == nullptr ? next_signal_ : next_report_;
         if (std::this_thread::get_id() != caller_ || stopped_ || (clock::now() < due && !has_answer)) {

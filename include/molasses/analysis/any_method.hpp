@@ -1,7 +1,7 @@
 #pragma once
 
-// Model, integrator and splitter, chosen at run time. With an `any_apparatus` that is all that a program needs to answer
-// for any input. A use of it compiles every model, which takes minutes.
+// Model, integrator and splitter, chosen at run time. With an `any_apparatus` that is all that a program needs to
+// answer for any input. A use of it compiles every model, which takes minutes.
 
 #include <molasses/analysis/detail/model_recipes.hpp>
 #include <molasses/analysis/sequence.hpp>
@@ -17,11 +17,13 @@ template <model_kind Kind> struct compiled_model {
 };
 
 template <model_kind Kind>
-record compiled_model<Kind>::check(const any_apparatus& setup, const method_settings& given, const run_options& options) {
+record compiled_model<Kind>::check(const any_apparatus& setup, const method_settings& given,
+                                   const run_options& options) {
     return detail::model_recipe<Kind, simd>::check(setup, given, options);
 }
 template <model_kind Kind>
-lifetime_result compiled_model<Kind>::run(const any_apparatus& setup, const method_settings& given, const run_options& options) {
+lifetime_result compiled_model<Kind>::run(const any_apparatus& setup, const method_settings& given,
+                                          const run_options& options) {
     return detail::model_recipe<Kind, simd>::run(setup, given, options);
 }
 template <model_kind Kind>
@@ -40,7 +42,8 @@ struct model_row {
     decltype(&compiled_model<model_kind::semiclassical>::follow) follow;
 
     template <model_kind Kind> static model_row of(bool needs_site) {
-        return {Kind, needs_site, &compiled_model<Kind>::check, &compiled_model<Kind>::run, &compiled_model<Kind>::follow};
+        return {Kind, needs_site, &compiled_model<Kind>::check, &compiled_model<Kind>::run,
+                &compiled_model<Kind>::follow};
     }
 };
 
@@ -58,7 +61,8 @@ template <class Row = model_row> Row row_for(model_kind kind, const flat_apparat
 }
 
 /// Good to a factor of about three.
-inline double cpu_seconds_of(model_kind kind, const model_choice& costs, const method_settings& given, const flat_apparatus& setup) {
+inline double cpu_seconds_of(model_kind kind, const model_choice& costs, const method_settings& given,
+                             const flat_apparatus& setup) {
     switch (kind) {
     case model_kind::rate_equations:
         return given.with_lifetime ? 100 : 20;
@@ -76,14 +80,14 @@ inline double cpu_seconds_of(model_kind kind, const model_choice& costs, const m
 
 /// What is known of a steady state's run before it begins.
 struct run_forecast {
-    model_kind model;      ///< that gives the lifetime
-    model_choice choice;   ///< the library's, whether or not it is followed
+    model_kind model;    ///< that gives the lifetime
+    model_choice choice; ///< the library's, whether or not it is followed
     molasses::record record;
     double cpu_seconds; ///< a guess, for a core of today
 };
 
-/// It finds steady states, and a `stage` takes it as its model. Its members are templates only so that they are compiled
-/// where they are used.
+/// It finds steady states, and a `stage` takes it as its model. Its members are templates only so that they are
+/// compiled where they are used.
 struct any_method : method_settings {
     /// Throws the `bad_input` that `run` would.
     template <class Row = detail::model_row>
@@ -109,7 +113,8 @@ struct any_method : method_settings {
             static_cast<void>(detail::row_for<Row>(best.model, setup).check(setup, *this, options));
         }
         const auto run_one = [&](model_kind kind, const run_options& own, bool with_hops) {
-            return detail::row_for<Row>(kind, setup).run(setup, with_hops == with_lifetime ? method_settings(*this) : for_means(), own);
+            return detail::row_for<Row>(kind, setup)
+                .run(setup, with_hops == with_lifetime ? method_settings(*this) : for_means(), own);
         };
         return detail::run_default(best, run_one, options, with_lifetime);
     }
@@ -129,7 +134,10 @@ struct any_method : method_settings {
             used.step = own.model == quantum_motion && !on_grid ? std::nullopt : own.step;
             return used;
         };
-        return {model == automatic ? naming::automatic : has_grid ? naming::quantum : naming::classical, setup_at,
+        return {model == automatic ? naming::automatic
+                : has_grid         ? naming::quantum
+                                   : naming::classical,
+                setup_at,
                 [=](double share, bool on_grid, const detail::sequence_basis& basis) {
                     const any_apparatus setup = setup_at(share);
                     const flat_apparatus& well = on_grid ? basis.deepest.value() : setup;
@@ -137,7 +145,8 @@ struct any_method : method_settings {
                 },
                 [=](bool on_grid, const run_options& options) {
                     const any_apparatus setup = setup_at(0);
-                    return equilibrium_result(detail::row_for<Row>(kind(on_grid), setup).run(setup, settings(on_grid), options));
+                    return equilibrium_result(
+                        detail::row_for<Row>(kind(on_grid), setup).run(setup, settings(on_grid), options));
                 }};
     }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <molasses/analysis/model_choice.hpp>
+#include <molasses/analysis/model_kind.hpp>
 #include <molasses/splitter/any_splitter.hpp>
 
 namespace molasses {

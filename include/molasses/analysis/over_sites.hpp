@@ -87,7 +87,8 @@ site_runs<Result> run_sites(std::size_t count, const std::function<Result(std::s
             if (n == 0) {
                 throw;
             }
-            failures.add(warning_kinds::site_failed, text("Site ", n, " failed: ", failure.what()), {{"site", static_cast<double>(n)}});
+            failures.add(warning_kinds::site_failed, text("Site ", n, " failed: ", failure.what()),
+                         {{"site", static_cast<double>(n)}});
         }
     }
     progress.finish();
@@ -143,7 +144,8 @@ template <std::invocable<const imaged_site&, const run_options&> Run>
 /// argument, and scales its trap.
 template <class Levels, light_field Light, class Run>
 [[nodiscard]] auto average_over_sites(const Levels& atom, const Light& light, const std::vector<imaged_site>& sites,
-                                      Run&& run, const run_options& options = {}, std::optional<units::duration> time_limit = {}) {
+                                      Run&& run, const run_options& options = {},
+                                      std::optional<units::duration> time_limit = {}) {
     constexpr bool takes_site = !std::invocable<Run&, const decltype(light_at(atom, light, {}))&, const run_options&>;
     for (const imaged_site& where : sites) { // a bad site is refused before any work is done
         detail::require(takes_site || where.depth_factor == 1, "imaged_site.depth_factor", where.depth_factor,

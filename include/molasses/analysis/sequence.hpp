@@ -10,7 +10,7 @@ namespace detail {
 /// A grid ends at its site's lips. So `classical` atoms tell what becomes of those that quantum motion has lost.
 inline void divide_loss(const sequence_result& classical, sequence_result& found) {
     if (!classical.run.converged || classical.loss_is_upper_bound || !(classical.hopped.value >= 0) ||
- !(classical.loss.value > classical.leaked.value)) {
+        !(classical.loss.value > classical.leaked.value)) {
         found.record.warnings.add(warning_kinds::hop_shares,
                                   "Hops are not told from losses: classical atoms gave too few of them.");
         return;
@@ -50,12 +50,13 @@ inline sequence_result run_unrefined(sequence_run& only, const sequence& given, 
     return found;
 }
 
-inline sequence_result run_refined(const sequence& given, const timed_splitting& splitting, const run_options& options) {
+inline sequence_result run_refined(const sequence& given, const timed_splitting& splitting,
+                                   const run_options& options) {
     const refinement limits(options);
     sequence_result first = sequence_run(given, splitting, limits.first_options(true), quantum_stages::named).run();
     first.model = "semiclassical: a first answer, for quantum motion to refine";
-    const auto rest = limits.options_after(
-        first.run, text("loss             ", first.loss, range_text(first.loss), "\nphotons          ", first.photons, '\n'));
+    const auto rest = limits.options_after(first.run, text("loss             ", first.loss, range_text(first.loss),
+                                                           "\nphotons          ", first.photons, '\n'));
     if (!rest) {
         refinement::leave_unrefined(first.run, first.record, std::nullopt);
         return first;
@@ -96,7 +97,8 @@ inline sequence_result follow(const sequence& given, const timed_splitting& spli
 /// The same with the splitter `method`.
 template <class Splitter>
     requires(!std::same_as<Splitter, run_options>)
-[[nodiscard]] sequence_result run_sequence(const sequence& given, const Splitter& method, const run_options& options = {}) {
+[[nodiscard]] sequence_result run_sequence(const sequence& given, const Splitter& method,
+                                           const run_options& options = {}) {
     static_assert(splits_in_time<Splitter>,
                   "This splitter serves only steady states: for a sequence it needs a const member in_time().");
     if constexpr (splits_in_time<Splitter>) {
@@ -115,7 +117,8 @@ struct sequence_forecast {
 
 /// Throws the `bad_input` that `run_sequence` would.
 template <splits_in_time Splitter = default_splitter>
-[[nodiscard]] sequence_forecast check_sequence(const sequence& given, const Splitter& method = {}, const run_options& options = {}) {
+[[nodiscard]] sequence_forecast check_sequence(const sequence& given, const Splitter& method = {},
+                                               const run_options& options = {}) {
     const detail::sequence_run run(given, method.in_time(), options, detail::quantum_stages::named_or_chosen);
     return {run.result(), run.refines(), run.round_work() / (3e5 * lanes_of<simd>)};
 }

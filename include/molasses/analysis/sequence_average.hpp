@@ -11,7 +11,8 @@ namespace detail {
 /// Adds `factor` times `more` to `sum`. Numbers of photons that differ by under half a percent are joined.
 inline void add_shares(std::vector<photon_share>& sum, const std::vector<photon_share>& more, double factor) {
     for (const photon_share& one : more) {
-        const auto place = std::ranges::lower_bound(sum, one.photons - std::max(0.5, one.photons / 400), {}, &photon_share::photons);
+        const auto place =
+            std::ranges::lower_bound(sum, one.photons - std::max(0.5, one.photons / 400), {}, &photon_share::photons);
         const photon_share added{one.photons, factor * one.stayed, factor * one.left};
         const double weight = added.stayed + added.left;
         if (place == sum.end() || place->photons >= one.photons + std::max(0.5, one.photons / 400)) {
@@ -26,7 +27,8 @@ inline void add_shares(std::vector<photon_share>& sum, const std::vector<photon_
 
 /// A figure of a curve at any time, on straight lines between its points.
 template <class Of> estimate on_curve(const std::vector<sequence_point>& curve, double time_s, Of&& of) {
-    const auto after = std::ranges::lower_bound(curve.begin() + 1, curve.end() - 1, time_s, {}, &sequence_point::time_s);
+    const auto after =
+        std::ranges::lower_bound(curve.begin() + 1, curve.end() - 1, time_s, {}, &sequence_point::time_s);
     const double share = std::clamp((time_s - after[-1].time_s) / (after->time_s - after[-1].time_s), 0.0, 1.0);
     const estimate from = std::invoke(of, after[-1]);
     const estimate to = std::invoke(of, *after);
@@ -36,7 +38,9 @@ template <class Of> estimate on_curve(const std::vector<sequence_point>& curve, 
 inline void pool_curves(const std::vector<sequence_result>& sites, std::vector<sequence_point>& curve) {
     for (sequence_point& point : curve) {
         const auto mean = [&](auto of) {
-            return across_sites(sites, [&](const sequence_result& one) { return on_curve(one.curve, point.time_s, of); }).mean;
+            return across_sites(sites,
+                                [&](const sequence_result& one) { return on_curve(one.curve, point.time_s, of); })
+                .mean;
         };
         point.survival = mean(&sequence_point::survival);
         point.photons = mean(&sequence_point::photons);
@@ -49,7 +53,8 @@ inline void pool_curves(const std::vector<sequence_result>& sites, std::vector<s
 }
 
 /// The mean of `of(site)`, with each site weighted by `weight(site)`. Sites of no weight may have no such figure.
-template <class Weight, class Of> estimate weighted_mean(const std::vector<sequence_result>& sites, Weight weight, Of of) {
+template <class Weight, class Of>
+estimate weighted_mean(const std::vector<sequence_result>& sites, Weight weight, Of of) {
     std::vector<estimate> parts;
     double total = 0;
     for (const sequence_result& one : sites) {
@@ -75,17 +80,20 @@ template <class Weight, class Of> estimate weighted_mean(const std::vector<seque
 /// sample of many. If a limit has left any of them without figures, the result is that one.
 [[nodiscard]] inline sequence_result pool_sequences(const std::vector<sequence_result>& sites) {
     detail::require(!sites.empty(), {"sites", "the number of sites"}, 0, "at least 1");
-    if (const auto cut = std::ranges::find_if(sites, [](const auto& one) { return !one.run.settled; }); cut != sites.end()) {
+    if (const auto cut = std::ranges::find_if(sites, [](const auto& one) { return !one.run.settled; });
+        cut != sites.end()) {
         return *cut;
     }
     sequence_result all = sites.front();
-    for (const auto figure : {&sequence_result::survival, &sequence_result::loss, &sequence_result::leaked, &sequence_result::photons,
-                              &sequence_result::hopped, &sequence_result::returned, &sequence_result::gone}) {
+    for (const auto figure :
+         {&sequence_result::survival, &sequence_result::loss, &sequence_result::leaked, &sequence_result::photons,
+          &sequence_result::hopped, &sequence_result::returned, &sequence_result::gone}) {
         all.*figure = detail::across_sites(sites, figure).mean;
     }
     all.survival.high = all.survival.high ? std::optional(std::min(*all.survival.high, 1.0)) : std::nullopt;
     all.hop_distance = detail::weighted_mean(sites, &sequence_result::hopped, &sequence_result::hop_distance);
-    for (const auto figure : {&sequence_result::axis_energy_uK, &sequence_result::kinetic_energy_uK, &sequence_result::axis_mean_quanta}) {
+    for (const auto figure :
+         {&sequence_result::axis_energy_uK, &sequence_result::kinetic_energy_uK, &sequence_result::axis_mean_quanta}) {
         for (std::size_t a = 0; a < 3; ++a) {
             (all.*figure)[a] = detail::weighted_mean(sites, &sequence_result::survival,
                                                      [&](const sequence_result& one) { return (one.*figure)[a]; });

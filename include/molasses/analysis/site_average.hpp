@@ -139,9 +139,8 @@ inline warning_list pooled_warnings(const std::vector<warning_list>& sites) {
     for (auto site = sites.begin(); site != sites.end(); ++site) {
         for (const warning& one : *site) {
             const auto has_kind = [&](const warning_list& other) {
-                return std::ranges::any_of(other, [&](const warning& theirs) {
-                    return theirs.is(one) && (!one.is({}) || theirs == one);
-                });
+                return std::ranges::any_of(
+                    other, [&](const warning& theirs) { return theirs.is(one) && (!one.is({}) || theirs == one); });
             };
             const auto has_text = [&](const warning_list& other) { return std::ranges::count(other, one) > 0; };
             if (std::none_of(sites.begin(), site, has_kind)) {

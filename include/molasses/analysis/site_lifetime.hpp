@@ -2,8 +2,8 @@
 
 #include <molasses/analysis/density_of_states.hpp>
 #include <molasses/analysis/detail/default_run.hpp>
-#include <molasses/analysis/detail/run_atom.hpp>
 #include <molasses/analysis/detail/exact_run.hpp>
+#include <molasses/analysis/detail/run_atom.hpp>
 #include <molasses/quantum/quantum_motion.hpp>
 #include <molasses/quantum/rate_equations.hpp>
 #include <molasses/splitter/direct.hpp>
@@ -20,7 +20,8 @@ namespace detail {
 
 /// False only where the type shows that there is no site.
 template <class Simulator>
-inline constexpr bool in_a_site = !requires(const Simulator model) { requires !std::decay_t<decltype(model.setup())>::has_site; };
+inline constexpr bool in_a_site =
+    !requires(const Simulator model) { requires !std::decay_t<decltype(model.setup())>::has_site; };
 
 /// A simulator whose model was named runs that.
 template <class Simulator, class Splitter>
@@ -33,19 +34,23 @@ lifetime_result run_simulator(const Simulator& named, const Splitter& method, co
 template <number Real, class Apparatus, class Integrator, class Unraveling>
 auto compiled_once(const simulator<Real, Apparatus, Integrator, Unraveling>& quick) {
     using setup = std::conditional_t<std::same_as<Real, simd>, any_apparatus, Apparatus>;
-    return simulator<Real, setup, Integrator, semiclassical>(quick.setup(), quick.its_integrator(), quick.its_unraveling());
+    return simulator<Real, setup, Integrator, semiclassical>(quick.setup(), quick.its_integrator(),
+                                                             quick.its_unraveling());
 }
 
 template <number Real, class Apparatus, class Integrator, class Splitter>
-lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, semiclassical>& named, const Splitter& method,
-                              const run_options& options, bool with_hops) {
+    requires(!std::same_as<Apparatus, any_apparatus>)
+lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, semiclassical>& named,
+                              const Splitter& method, const run_options& options, bool with_hops) {
     return run_atom(compiled_once(named), method, options, with_hops);
 }
 
 /// A user's splitter may serve only the question that it was given for.
 template <class Model, class Splitter>
-lifetime_result run_with(const Model& model, const Splitter& method, const run_options& options, bool with_hops, bool as_asked) {
-    return as_asked ? run_atom(model, method, options, with_hops) : run_atom(model, direct{.walkers = 16}, options, false);
+lifetime_result run_with(const Model& model, const Splitter& method, const run_options& options, bool with_hops,
+                         bool as_asked) {
+    return as_asked ? run_atom(model, method, options, with_hops)
+                    : run_atom(model, direct{.walkers = 16}, options, false);
 }
 
 template <number Real, class Apparatus, class Integrator, class Splitter>

@@ -19,9 +19,9 @@ struct stage {
     stage() = default;
 
     /// `setup` is what `make_apparatus` gives. For a ramp it is a function that gives one, for each share of the stage
-    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too, or an `any_method`. Left out, it is quantum motion if no stage
-    /// names a model, all have a steady trap, and `choose_model` picks that for the one with the most light. Else it is
-    /// `semiclassical`.
+    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too, or an `any_method`. Left out, it is quantum
+    /// motion if no stage names a model, all have a steady trap, and `choose_model` picks that for the one with the
+    /// most light. Else it is `semiclassical`.
     template <class Setup, class Model = default_unraveling, integrator Integrator = leapfrog>
     stage(units::duration length, Setup setup, Model model = {}, Integrator method = {})
         : duration(length), ramps(std::invocable<Setup, double>) {

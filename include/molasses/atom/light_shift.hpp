@@ -2,11 +2,11 @@
 
 // Second-order shifts of an alkali's hyperfine levels by far-detuned light, in SI.
 
-#include <molasses/core/optics.hpp>
 #include <molasses/atom/detail/angular_momentum.hpp>
 #include <molasses/atom/levels.hpp>
 #include <molasses/atom/species.hpp>
 #include <molasses/core/errors.hpp>
+#include <molasses/core/optics.hpp>
 #include <molasses/detail/hermitian_vectors.hpp>
 
 #include <cmath>

@@ -106,7 +106,8 @@ excited_populations(const std::array<amplitude<Real>, Levels::excited_states>& e
 
 /// As `molasses::lowered`, with `strength(n)` for the n-th dipole element.
 template <level_structure Levels, number Real, class Strength>
-vec3<std::array<amplitude<Real>, Levels::ground_states>> lowered_by(const spinor<Levels, Real>& psi, Strength&& strength) {
+vec3<std::array<amplitude<Real>, Levels::ground_states>> lowered_by(const spinor<Levels, Real>& psi,
+                                                                    Strength&& strength) {
     vec3<std::array<amplitude<Real>, Levels::ground_states>> result;
     each_ground<Levels>([&](std::size_t g) { result[0][g] = result[1][g] = result[2][g] = amplitude<Real>{}; });
     each_dipole<Levels>([&](std::size_t n, const dipole_element& d) {

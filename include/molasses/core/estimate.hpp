@@ -91,7 +91,7 @@ template <class Of> estimate with_range_of(estimate result, const estimate& from
     const int digits =
         width > 0 && size > 0 ? static_cast<int>(std::clamp(std::log10(size / width) + 2.3, 2.0, 6.0)) : 5;
     return detail::text(std::setprecision(digits), ", range ", *a.low,
-                a.high ? detail::text(std::setprecision(digits), " to ", *a.high) : " or more");
+                        a.high ? detail::text(std::setprecision(digits), " to ", *a.high) : " or more");
 }
 
 /// With its error and its range.
@@ -99,7 +99,6 @@ template <class Of> estimate with_range_of(estimate result, const estimate& from
     const auto log10 = [](double x) { return std::log10(x); };
     return detail::with_range_of({log10(a.value), a.error / a.value / std::numbers::ln10}, a, log10);
 }
-
 
 /// The gap between two independent estimates, in combined standard errors.
 [[nodiscard]] inline double sigmas_apart(estimate a, estimate b) {

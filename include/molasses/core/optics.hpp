@@ -15,7 +15,8 @@ namespace molasses {
 }
 
 /// At the centre of a Gaussian beam with these two 1/e^2 radii: 2 P / (pi w w').
-[[nodiscard]] inline units::intensity peak_intensity(units::power power, units::length waist, units::length other_waist) {
+[[nodiscard]] inline units::intensity peak_intensity(units::power power, units::length waist,
+                                                     units::length other_waist) {
     return units::intensity::from_si(2 * power.si() / (std::numbers::pi * waist.si() * other_waist.si()));
 }
 

@@ -33,7 +33,8 @@ struct run_report {
     double work = 0;       ///< in the unit of `run_options::work_limit`
 };
 
-/// The grids of quantum motion, or the basis of the exact solver, by axis. It is all zero for classical motion, and for an axis that does not move.
+/// The grids of quantum motion, or the basis of the exact solver, by axis. It is all zero for classical motion, and for
+/// an axis that does not move.
 struct grid_report {
     vec3<int> states{};                      ///< where the axis is followed
     vec3<int> side_states{};                 ///< where another is

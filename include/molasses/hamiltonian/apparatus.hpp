@@ -40,7 +40,8 @@ private:
         const atomic_scales scales = atom.scales();
         detail::validate(given, scales);
         const auto& [b, unit] = std::pair(given.magnetic_field, scales.magnetic_field);
-        const level_shift zeeman = atom.zeeman_shift(detail::in_frame_of(light, {b[0] / unit, b[1] / unit, b[2] / unit}));
+        const level_shift zeeman =
+            atom.zeeman_shift(detail::in_frame_of(light, {b[0] / unit, b[1] / unit, b[2] / unit}));
         const auto& g = given.gravity;
 
         contents all{.scales = scales,
@@ -57,7 +58,8 @@ private:
                          whole.review(whole.atom_, out);
                          whole.review(whole.trap_, out);
                      }};
-        detail::add_surroundings(all.terms, given, scales, detail::in_frame_of(light, {g[0].si(), g[1].si(), g[2].si()}));
+        detail::add_surroundings(all.terms, given, scales,
+                                 detail::in_frame_of(light, {g[0].si(), g[1].si(), g[2].si()}));
         if constexpr (has_site) {
             all.site = trap.site();
             all.score = detail::score_function_of(trap);

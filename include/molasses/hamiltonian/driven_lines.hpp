@@ -21,7 +21,8 @@ struct line_detunings {
 [[nodiscard]] inline std::vector<line_detunings> detunings_of(const flat_apparatus& setup) {
     std::vector<line_detunings> all;
     for (const detail::drive& light : setup.terms().drives) {
-        all.push_back({light.detuning, light.detuning - light.line_shift, detail::driven_detuning(setup.terms(), light)});
+        all.push_back(
+            {light.detuning, light.detuning - light.line_shift, detail::driven_detuning(setup.terms(), light)});
     }
     return all;
 }

@@ -182,7 +182,8 @@ public:
     using local = local_hamiltonian<levels, Real, terms>;
 
     /// It keeps a copy of `setup`.
-    explicit hamiltonian(Apparatus setup) : setup_(std::move(setup)), table_(setup_.terms(), detail::placement_of(setup_)) {}
+    explicit hamiltonian(Apparatus setup)
+        : setup_(std::move(setup)), table_(setup_.terms(), detail::placement_of(setup_)) {}
 
     [[nodiscard]] const Apparatus& setup() const { return setup_; }
 

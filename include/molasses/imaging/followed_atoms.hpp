@@ -34,13 +34,14 @@ inline run_options for_side_run(run_options options) {
         found.run.settled ? warning_kinds::start : warning_kinds::no_image,
         found.run.settled
             ? "This light empties the well before the atom settles. So the image is that of an atom which starts in "
-              "the well's lowest state, and is followed through the exposure. Give `start.temperature` for another start."
+              "the well's lowest state, and is followed through the exposure. Give `start.temperature` for another "
+              "start."
             : "There is no image: the run was ended before an atom was followed through the exposure.")};
     return found;
 }
 
-/// Says where the atoms of `source` go when they leave, if `sites` images are likely to show one that does. `light` is a
-/// stage of the steady light with a classical model, whose duration is not used. Its warnings go to `notes`.
+/// Says where the atoms of `source` go when they leave, if `sites` images are likely to show one that does. `light` is
+/// a stage of the steady light with a classical model, whose duration is not used. Its warnings go to `notes`.
 [[nodiscard]] inline imaged_atoms with_hops(imaged_atoms source, stage light, double sites, const run_options& options,
                                             record& notes) {
     const detail::mean_trap trap(light.recipe.setup(0));
@@ -71,9 +72,10 @@ inline run_options for_side_run(run_options options) {
     source.hops = found.run.converged ? hop_shares_of(found) : std::nullopt;
     notes.warnings.add(
         warning_kinds::hop_shares,
-        source.hops ? "How the atoms that leave divide into hops, returns and losses is from the semiclassical model."
-             : "Hops are not told from losses, as too few were seen in the time: in the frames, all that leave are "
-               "lost.");
+        source.hops
+            ? "How the atoms that leave divide into hops, returns and losses is from the semiclassical model."
+            : "Hops are not told from losses, as too few were seen in the time: in the frames, all that leave are "
+              "lost.");
     return source;
 }
 

@@ -27,7 +27,9 @@ private:
         void* system;
         push<Real> (*call)(void*, const vec3<Real>&, const internal_step&);
 
-        [[nodiscard]] push<Real> advance(const vec3<Real>& r, const internal_step& by) const { return call(system, r, by); }
+        [[nodiscard]] push<Real> advance(const vec3<Real>& r, const internal_step& by) const {
+            return call(system, r, by);
+        }
     };
 
     template <number Real, class System>

@@ -7,16 +7,16 @@ namespace molasses {
 namespace detail {
 
 struct alternating_model {
-    light_summary facts;
+    light_summary overall;
     beam_pair pair;
     vec3<double> phases;
 
-    [[nodiscard]] light_summary summary() const { return facts; }
+    [[nodiscard]] light_summary summary() const { return overall; }
 
     [[nodiscard]] std::vector<running_wave> running_waves() const {
         std::vector<running_wave> all;
         chopper flash;
-        flash.frequency = 2 * std::numbers::pi / facts.period;
+        flash.frequency = 2 * std::numbers::pi / overall.period;
         flash.duty = 1.0 / 3;
         flash.edge = 1e-9;
         for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -29,8 +29,8 @@ struct alternating_model {
     template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {
         const Real zero = as<Real>(0);
         const Real one = as<Real>(1);
-        const Real x_on = math::select(time < as<Real>(facts.period / 3), one, zero);
-        const Real z_on = math::select(time < as<Real>(2 * facts.period / 3), zero, one);
+        const Real x_on = math::select(time < as<Real>(overall.period / 3), one, zero);
+        const Real z_on = math::select(time < as<Real>(2 * overall.period / 3), zero, one);
         const vec3<Real> on{x_on, one - x_on - z_on, z_on};
 
         Real u = zero;

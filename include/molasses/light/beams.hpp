@@ -1,9 +1,9 @@
 #pragma once
 
 #include <molasses/light/chop.hpp>
-#include <molasses/light/running_wave.hpp>
 #include <molasses/light/mirror.hpp>
 #include <molasses/light/polarization.hpp>
+#include <molasses/light/running_wave.hpp>
 
 #include <algorithm>
 #include <complex>
@@ -86,10 +86,10 @@ private:
 };
 
 struct beams_model {
-    light_summary facts;
+    light_summary overall;
     std::vector<plane_wave> waves;
 
-    [[nodiscard]] light_summary summary() const { return facts; }
+    [[nodiscard]] light_summary summary() const { return overall; }
 
     [[nodiscard]] std::vector<running_wave> running_waves() const {
         std::vector<running_wave> all;
@@ -191,18 +191,18 @@ struct beam_list {
                 model.waves.push_back(wave.reflected(name + ".retro", *given.retro, given.phase, scales));
             }
         }
-        light_summary& facts = model.facts;
-        facts.detuning = beams.empty() ? 0 : beams.front().detuning / scales.frequency;
+        light_summary& overall = model.overall;
+        overall.detuning = beams.empty() ? 0 : beams.front().detuning / scales.frequency;
         for (detail::plane_wave& wave : model.waves) {
-            wave.beat = std::abs(wave.beat - facts.detuning) < 1e-9 ? 0 : wave.beat - facts.detuning;
-            facts.bandwidth = std::max(facts.bandwidth, wave.bandwidth());
-            facts.repeats_each_wavelength &= std::count(wave.k.begin(), wave.k.end(), 0.0) == 2;
+            wave.beat = std::abs(wave.beat - overall.detuning) < 1e-9 ? 0 : wave.beat - overall.detuning;
+            overall.bandwidth = std::max(overall.bandwidth, wave.bandwidth());
+            overall.repeats_each_wavelength &= std::count(wave.k.begin(), wave.k.end(), 0.0) == 2;
         }
-        facts.period = facts.bandwidth > 0 ? detail::lock_to_common_period(model.waves, facts.bandwidth) : 0;
+        overall.period = overall.bandwidth > 0 ? detail::lock_to_common_period(model.waves, overall.bandwidth) : 0;
         for (const detail::plane_wave& wave : model.waves) {
             if (wave.shutter.chops()) {
-                facts.is_chopped = true;
-                facts.bandwidth = std::max(facts.bandwidth, 1 / (wave.shutter.edge * wave.shutter.period()));
+                overall.is_chopped = true;
+                overall.bandwidth = std::max(overall.bandwidth, 1 / (wave.shutter.edge * wave.shutter.period()));
             }
         }
         return model;

@@ -8,13 +8,13 @@ namespace molasses {
 namespace detail {
 
 struct offset_model {
-    light_summary facts;
+    light_summary overall;
     beam_pair pair;
     vec3<double> phases;
     std::array<std::complex<double>, 2> time_phasors; ///< exp(i theta) of x and y
     double offset;
 
-    [[nodiscard]] light_summary summary() const { return facts; }
+    [[nodiscard]] light_summary summary() const { return overall; }
 
     [[nodiscard]] std::vector<running_wave> running_waves() const {
         std::vector<running_wave> all;

@@ -7,11 +7,11 @@ namespace molasses {
 namespace detail {
 
 struct one_axis_model {
-    light_summary facts;
+    light_summary overall;
     beam_pair pair;
     double phase;
 
-    [[nodiscard]] light_summary summary() const { return facts; }
+    [[nodiscard]] light_summary summary() const { return overall; }
 
     [[nodiscard]] std::vector<running_wave> running_waves() const {
         std::vector<running_wave> all;

@@ -17,7 +17,9 @@ public:
         : site_simulator<Real>(with_lanes(setup), settings), setup_(setup) {}
 
     [[nodiscard]] const Apparatus& setup() const { return setup_; }
-    [[nodiscard]] grid_simulator under(const conditions& other) const { return {setup_.under(other), this->settings()}; }
+    [[nodiscard]] grid_simulator under(const conditions& other) const {
+        return {setup_.under(other), this->settings()};
+    }
 
 private:
     static flat_apparatus with_lanes(const Apparatus& setup) {

@@ -35,12 +35,8 @@ public:
     explicit hidden_process(const Process& walk) : walk_(&walk) {}
 
     [[nodiscard]] process_scales scales() const override { return walk_->scales(); }
-    [[nodiscard]] std::any start(stream_id stream, double turns) const override {
-        return walk_->start(stream, turns);
-    }
-    void reseed(std::any& one, stream_id stream) const override {
-        walk_->reseed(std::any_cast<walker&>(one), stream);
-    }
+    [[nodiscard]] std::any start(stream_id stream, double turns) const override { return walk_->start(stream, turns); }
+    void reseed(std::any& one, stream_id stream) const override { walk_->reseed(std::any_cast<walker&>(one), stream); }
     void heat(std::any& one, double score, stream_id stream) const override {
         walk_->heat(std::any_cast<walker&>(one), score, stream);
     }
@@ -77,7 +73,8 @@ struct any_splitter {
             return std::visit([&](const auto& method) { return method.run(walk, control); }, kind);
         }
     }
-    template <std::size_t Lanes> [[nodiscard]] sample run_hidden(const any_process<Lanes>& walk, run_control& control) const;
+    template <std::size_t Lanes>
+    [[nodiscard]] sample run_hidden(const any_process<Lanes>& walk, run_control& control) const;
 
     /// Refuses what a run of a process with these `scales` would.
     void check(const process_scales& scales, const run_options& options) const {
@@ -92,7 +89,8 @@ struct any_splitter {
     }
 };
 
-template <std::size_t Lanes> sample any_splitter::run_hidden(const any_process<Lanes>& walk, run_control& control) const {
+template <std::size_t Lanes>
+sample any_splitter::run_hidden(const any_process<Lanes>& walk, run_control& control) const {
     return std::visit([&](const auto& method) { return method.run(walk, control); }, kind);
 }
 

@@ -65,7 +65,7 @@ public:
         }
         std::vector<std::size_t> ticks(count);
         caller_ = std::this_thread::get_id();
-        next_look_ = seconds() + 1;
+        next_check_ = seconds() + 1;
         detail::parallel_for(count, options_.threads, [&](std::size_t i) { ticks[i] = task(i); });
         walker_ticks_ += std::accumulate(ticks.begin(), ticks.end(), 0.0);
         ++rounds_;
@@ -78,8 +78,8 @@ public:
     template <class Task> void part_of_round(std::size_t count, double work, Task&& task) {
         detail::parallel_for(count, options_.threads, task);
         walker_ticks_ += work / scales_.cost;
-        if (seconds() > next_look_) {
-            next_look_ = seconds() + 0.05;
+        if (seconds() > next_check_) {
+            next_check_ = seconds() + 0.05;
             tell(false);
         }
     }
@@ -90,8 +90,8 @@ public:
     /// A task may ask this between its ticks, and return early if so. It is true once a limit is reached in a round
     /// that has taken over a second, as those of huge grids or ensembles do. `rounds` cannot repeat such a run.
     bool is_overdue() {
-        if (std::this_thread::get_id() == caller_ && !torn_ && seconds() > next_look_) {
-            next_look_ = seconds() + 0.05;
+        if (std::this_thread::get_id() == caller_ && !torn_ && seconds() > next_check_) {
+            next_check_ = seconds() + 0.05;
             tell(false);
             torn_ =
                 (options_.time_limit && seconds() > options_.time_limit->si()) || (options_.stop && options_.stop());
@@ -218,7 +218,7 @@ private:
         using std::atomic<bool>::operator=;
     } torn_;
     std::thread::id caller_;
-    double next_look_ = 0;       ///< at the limits, within a round
+    double next_check_ = 0;       ///< at the limits, within a round
     std::uint64_t identity_ = 0; ///< These three are for a checkpoint.
     std::size_t stretches_ = 0;
     bool lacks_walkers_ = false;

@@ -277,7 +277,8 @@ private:
             const detail::classical_stepping& stepping = owner->stepping_;
             const detail::hamiltonian_clock& clock = stepping.clock;
             const word_of<Real> count =
-                atoms->cycle + word_of<Real>(static_cast<std::uint32_t>(step.centre / stepping.step * clock.step_count()));
+                atoms->cycle +
+                word_of<Real>(static_cast<std::uint32_t>(step.centre / stepping.step * clock.step_count()));
             auto h = owner->hamiltonian_.at(r, clock.light_time<Real>(count));
             if (clock.chops()) {
                 clock.chop_trap<Real>(h.profiles, count);

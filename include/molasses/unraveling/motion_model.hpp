@@ -37,12 +37,12 @@ concept atom_process = process<T> && requires(const T simulator) {
 /// An `atom_process` that also follows sequences. `load` makes a walker of an atom, and `unload` does the reverse. Both
 /// may draw from the source of random numbers. After `set_tick(time)`, a whole number of ticks covers that time.
 template <class T>
-concept motion_model =
-    atom_process<T> && requires(T model, const T fixed, handed_atom atom, typename T::walker one, stream_source random) {
-        { fixed.load(atom, random) } -> std::same_as<typename T::walker>;
-        { fixed.unload(one, random) } -> std::same_as<handed_atom>;
-        model.set_tick(1.0);
-    };
+concept motion_model = atom_process<T> && requires(T model, const T fixed, handed_atom atom, typename T::walker one,
+                                                   stream_source random) {
+    { fixed.load(atom, random) } -> std::same_as<typename T::walker>;
+    { fixed.unload(one, random) } -> std::same_as<handed_atom>;
+    model.set_tick(1.0);
+};
 
 namespace detail {
 

@@ -79,7 +79,8 @@ template <number Real = simd, class Levels, class Trap, class Light, class... Op
         auto unravel = detail::pick<detail::is_other>(default_unraveling{}, options...);
         constexpr bool fits = unraveling<decltype(unravel), decltype(setup)>;
         static_assert(fits, "An argument after the light is not conditions, nor an integrator (with step_length and "
-                            "advance), nor an unraveling (with start, advance and packet_energy, or with a bind that returns a motion_model).");
+                            "advance), nor an unraveling (with start, advance and packet_energy, or with a bind that "
+                            "returns a motion_model).");
         static_assert(!detail::moves_the_atom<decltype(unravel), decltype(setup)> || !(integrator<Options> || ...),
                       "Quantum motion takes no integrator: give its step as quantum_motion{.step = ...}.");
         if constexpr (fits) {

@@ -91,7 +91,8 @@ template <class Model, class State> auto packet_potential_of(const Model& model,
 
 /// An unraveling that builds the whole simulator on a given number, as `quantum_motion` does.
 template <class T, class Apparatus>
-concept makes_simulator = requires(const T method, const Apparatus setup) { method.template simulator_for<simd>(setup); };
+concept makes_simulator =
+    requires(const T method, const Apparatus setup) { method.template simulator_for<simd>(setup); };
 
 } // namespace detail
 

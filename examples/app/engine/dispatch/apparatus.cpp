@@ -24,7 +24,8 @@ any_apparatus apparatus_of(const scenario& given) {
     const any_light cooling{given.cooling};
     return with_levels(given.atom, [&]<class Levels>(const Levels& atom) -> any_apparatus {
         if constexpr (repumped_levels<Levels>) {
-            return make_apparatus(atom, trap, with_repumper{cooling, any_light{given.repumper.value()}}, given.conditions);
+            return make_apparatus(atom, trap, with_repumper{cooling, any_light{given.repumper.value()}},
+                                  given.conditions);
         } else if (given.imaging_light) {
             return make_apparatus(atom, trap, with_imaging{cooling, any_light{*given.imaging_light}}, given.conditions);
         } else {

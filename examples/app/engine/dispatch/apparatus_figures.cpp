@@ -1,7 +1,7 @@
 #include <engine/dispatch/apparatus_figures.hpp>
 
-#include <engine/input/text.hpp>
 #include <engine/dispatch/trap_figures.hpp>
+#include <engine/input/text.hpp>
 
 namespace engine {
 
@@ -52,10 +52,12 @@ void add_detunings(const flat_apparatus& setup, std::vector<figure>& out) {
     bool cools = true;
     for (const line_detunings& line : detunings_of(setup)) {
         const std::string own = cools ? "" : "repumper_";
-        add_detuning(own + "detuning", line.free_atom, cools ? "detuning" : "repumper detuning", "the free atom's line", scales, out);
+        add_detuning(own + "detuning", line.free_atom, cools ? "detuning" : "repumper detuning", "the free atom's line",
+                     scales, out);
         add_detuning(own + "site_detuning", line.site, cools ? "detuning at the site" : "  at the site",
                      "the line with the trap's scalar shift", scales, out);
-        add_detuning(own + "driven_detuning", line.driven, "  with all shifts", "the lines that it drives", scales, out);
+        add_detuning(own + "driven_detuning", line.driven, "  with all shifts", "the lines that it drives", scales,
+                     out);
         cools = false;
     }
     if (const std::optional<double> raman = raman_detuning_of(setup)) {
@@ -73,8 +75,10 @@ std::vector<double> sublevel_shifts_MHz(const flat_apparatus& setup) {
 
 void add_imaging_light(const light_kind& kind, const flat_apparatus& broad, std::vector<figure>& out) {
     add_strengths(kind, "imaging_", broad.scales(), out);
-    add_detuning("imaging_detuning", broad.detuning(), "imaging detuning", "the free atom's broad line", broad.scales(), out);
-    out.push_back({"imaging_sublevel_shifts_MHz", sublevel_shifts_MHz(broad), "  its sublevels", "MHz, from that line"});
+    add_detuning("imaging_detuning", broad.detuning(), "imaging detuning", "the free atom's broad line", broad.scales(),
+                 out);
+    out.push_back(
+        {"imaging_sublevel_shifts_MHz", sublevel_shifts_MHz(broad), "  its sublevels", "MHz, from that line"});
 }
 
 } // namespace
@@ -89,12 +93,12 @@ std::vector<figure> apparatus_figures(const flat_apparatus& setup, const scenari
     if (given.repumper) {
         add_strengths(*given.repumper, "repumper_", scales, figures);
     }
-    figures.push_back(
-        {"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site", "I / Isat, of all beams, on average"});
+    figures.push_back({"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site",
+                       "I / Isat, of all beams, on average"});
     add_detunings(setup, figures);
     if (given.atom.two_electron || (given.atom.line && scales.is_narrow())) {
-        figures.push_back({"sublevel_shifts_MHz", sublevel_shifts_MHz(setup), "excited sublevels",
-                           "MHz, from the free atom's line"});
+        figures.push_back(
+            {"sublevel_shifts_MHz", sublevel_shifts_MHz(setup), "excited sublevels", "MHz, from the free atom's line"});
     }
     if (given.imaging_light) {
         add_imaging_light(*given.imaging_light, *setup.imaging_line(), figures);

@@ -95,7 +95,8 @@ std::vector<figure> exact_figures(const lifetime_result& result, const scenario&
 } // namespace
 
 run_findings findings_of(const lifetime_result& result, model_kind model, const scenario& given) {
-    run_findings found{result, given.method.with_lifetime && result.record.warnings.find(warning_kinds::no_lifetime) == nullptr};
+    run_findings found{result, given.method.with_lifetime &&
+                                   result.record.warnings.find(warning_kinds::no_lifetime) == nullptr};
     std::vector<figure>& extras = found.extras;
     if (model == model_kind::exact_solver) {
         extras = exact_figures(result, given);

@@ -23,7 +23,8 @@ template <class T, class Value> [[nodiscard]] std::vector<T> listed(const molass
 [[nodiscard]] report report_of(const run_findings& found, const scenario& given);
 
 /// What one site's result has besides the figures that all models share. `model` is the one that gave it.
-[[nodiscard]] run_findings findings_of(const molasses::lifetime_result& result, molasses::model_kind model, const scenario& given);
+[[nodiscard]] run_findings findings_of(const molasses::lifetime_result& result, molasses::model_kind model,
+                                       const scenario& given);
 
 /// Adds those that say how a result was sampled, from `settled` on.
 void add_run(const molasses::run_report& run, std::vector<figure>& out);

@@ -13,7 +13,8 @@ template <int TwiceI> [[nodiscard]] molasses::closed_transition<TwiceI + 1> clos
     if (const auto& own = atom.two_electron) {
         return {two_electron<TwiceI + 1>{own->atom}, own->line, own->dark};
     }
-    return atom.line ? closed_transition(spin_tag<TwiceI + 1>{}, *atom.line) : closed_transition(alkali<TwiceI>{atom.species});
+    return atom.line ? closed_transition(spin_tag<TwiceI + 1>{}, *atom.line)
+                     : closed_transition(alkali<TwiceI>{atom.species});
 }
 
 /// Calls `visit(level structure)`. The atom must be one that is built.

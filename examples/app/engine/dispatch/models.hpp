@@ -11,8 +11,8 @@ extern template struct molasses::compiled_model<molasses::model_kind::mean_force
 extern template struct molasses::compiled_model<molasses::model_kind::quantum_motion>;
 extern template struct molasses::compiled_model<molasses::model_kind::exact_solver>;
 extern template struct molasses::compiled_model<molasses::model_kind::rate_equations>;
-extern template molasses::sample
-molasses::any_splitter::run_hidden(const any_process<lanes_of<simd>>&, run_control&) const;
+extern template molasses::sample molasses::any_splitter::run_hidden(const any_process<lanes_of<simd>>&,
+                                                                    run_control&) const;
 
 namespace engine {
 

@@ -47,8 +47,7 @@ std::vector<figure> model_of(const sequence_result& found, const scenario& given
         const std::string name = name_of(given.method.model);
         return {{"motion", name}, {"model", name + ", as the scenario asks", "model"}};
     }
-    return {{"motion",
-             name_of(found.has_quantum_motion ? model_kind::quantum_motion : model_kind::semiclassical)},
+    return {{"motion", name_of(found.has_quantum_motion ? model_kind::quantum_motion : model_kind::semiclassical)},
             {"model", found.model.empty() ? "as each stage asks" : found.model, "model"}};
 }
 
@@ -151,7 +150,8 @@ report run_sequence_of(const scenario& given, const run_options& options) {
 }
 
 report check_sequence(const scenario& given) {
-    const sequence_forecast ahead = molasses::check_sequence(sequence_of(given), given.method.splitter, given.method.options);
+    const sequence_forecast ahead =
+        molasses::check_sequence(sequence_of(given), given.method.splitter, given.method.options);
     report out{model_of(ahead.result, given), ahead.result.record};
     if (!ahead.result.model.empty()) {
         add_quick_model(ahead.is_refined, out.figures);

@@ -73,8 +73,9 @@ run_findings run_sites(const scenario& given, const run_options& options) {
         {"energy_spread_uK", if_settled(all.energy_uK.spread)},
         {"scattering_rate_spread_per_s", if_settled(all.scattering_rate_per_s.spread), "  rate spread", "/s"},
         {"log10_lifetime_spread", if_settled(all.log10_lifetime_spread), "  lifetime spread", "decades"},
-        {"worst_log10_lifetime_s", all.settled ? lifetimes[all.worst] : estimate{std::nan(""), std::nan("")}, "  worst log10 lifetime",
-         "(s)", all.settled && all.sites[all.worst].result.lifetime_is_lower_bound ? "lower" : ""},
+        {"worst_log10_lifetime_s", all.settled ? lifetimes[all.worst] : estimate{std::nan(""), std::nan("")},
+         "  worst log10 lifetime", "(s)",
+         all.settled && all.sites[all.worst].result.lifetime_is_lower_bound ? "lower" : ""},
         {"site_log10_lifetimes_s", lifetimes}};
     if (given.sites.front().depth_factor != 1) {
         found.extras.push_back({"site_depth_factors", depths});

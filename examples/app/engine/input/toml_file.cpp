@@ -141,14 +141,34 @@ private:
     std::size_t entries_ = 0;
 };
 
-/// The usual slips, in plainer words than the parser's.
+bool is_toml(const std::string& text) {
+    try {
+        static_cast<void>(toml::parse(text));
+        return true;
+    } catch (const toml::parse_error&) {
+        return false;
+    }
+}
+
+/// Whether the lines from `first` on begin with a key or a heading that is right in itself, and so clashes with one above.
+bool is_given_twice(const std::vector<std::string>& lines, std::size_t first) {
+    constexpr std::size_t longest = 50; // that a value is taken to span
+    std::string own;
+    for (std::size_t n = first; n < std::min(lines.size(), first + longest); ++n) {
+        own += lines[n] + '\n';
+        if (is_toml(own)) {
+            const bool has_key = !trimmed(lines[first]).empty() && !trimmed(lines[first]).starts_with('#');
+            return has_key && is_toml(joined({lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(first)}, "\n"));
+        }
+    }
+    return false;
+}
+
+/// The usual mistakes, in plainer words than the parser's.
 std::string explain(const std::string& line, std::string_view parser_says) {
     const std::size_t equals = line.find('=');
     const std::string_view value =
         equals == std::string::npos ? "" : trimmed(std::string_view(line).substr(equals + 1));
-    if (parser_says.find("redefine") != std::string_view::npos) {
-        return "it is given twice";
-    }
     if (value.empty() || value.find_first_of("\"'[{") != std::string_view::npos) {
         return "this is not valid TOML. " + printable(parser_says.substr(0, 200));
     }
@@ -229,7 +249,7 @@ node parse_document(std::string_view bytes, const std::string& name) {
     } catch (const toml::parse_error& fault) {
         const std::vector<std::string> lines = split(screened, '\n');
         const std::size_t line = std::clamp<std::size_t>(fault.source().begin.line, 1, lines.size());
-        file.refuse(line, explain(lines[line - 1], fault.description()));
+        file.refuse(line, is_given_twice(lines, line - 1) ? "it is given twice" : explain(lines[line - 1], fault.description()));
     }
 }
 

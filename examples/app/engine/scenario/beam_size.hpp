@@ -13,7 +13,9 @@ struct beam_size {
     std::array<molasses::units::length, 2> waists{};
 
     /// The power over the intensity at the centre, in square metres.
-    [[nodiscard]] double area() const { return 1 / molasses::peak_intensity(molasses::units::watts, waists[0], waists[1]).si(); }
+    [[nodiscard]] double area() const {
+        return 1 / molasses::peak_intensity(molasses::units::watts, waists[0], waists[1]).si();
+    }
 };
 
 /// `own` if it has one of the keys or `shared` has none, and else `shared`.

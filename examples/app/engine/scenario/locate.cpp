@@ -4,7 +4,7 @@
 
 #include <engine/input/input_error.hpp>
 #include <engine/input/text.hpp>
-#include <engine/scenario/slips.hpp>
+#include <engine/scenario/doubts.hpp>
 
 namespace engine {
 
@@ -117,7 +117,7 @@ void refuse_at_key(const node& document, const molasses::bad_input& fault) {
     if (fault.parameter == "checkpoint") {
         throw input_error(document.origin, "--checkpoint", fault.what());
     }
-    const std::vector<slip> slips = find_slips(document);
+    const std::vector<doubt> doubts = find_doubts(document);
     const std::string owner = fault.parameter.substr(0, fault.parameter.find('.'));
     const bool is_other_light = owner != fault.parameter && (owner == "repumper" || owner == "imaging_light");
     const std::string parameter = fault.parameter.substr(is_other_light ? owner.size() + 1 : 0);
@@ -135,9 +135,9 @@ void refuse_at_key(const node& document, const molasses::bad_input& fault) {
     const std::string cause = with_scenario_keys(
         printable(key_says_it ? fault.value + " is out of range: it must be " + fault.allowed : fault.what()));
     // A wrong unit often shows first in something that follows from it.
-    const auto doubt = std::ranges::find_if(slips, &slip::asks_for_unit);
-    if (!key_says_it && doubt != slips.end()) {
-        throw input_error(doubt->origin, doubt->key, doubt->cause + " As it stands, " + cause);
+    const auto unit_doubt = std::ranges::find_if(doubts, &doubt::asks_for_unit);
+    if (!key_says_it && unit_doubt != doubts.end()) {
+        throw input_error(unit_doubt->origin, unit_doubt->key, unit_doubt->cause + " As it stands, " + cause);
     }
     throw input_error(nearest_node(document, found).origin, path_text(found.empty() ? steps : found), cause);
 }

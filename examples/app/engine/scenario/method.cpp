@@ -85,8 +85,10 @@ void read_sampling(const entry& table, scenario& given) {
 void read_sequence_method(const entry& table, scenario& into) {
     method_choice& method = into.method;
     method.model = motion_in(table.get("motion", table.has("states") ? "quantum" : "auto"));
-    method.splitter = table.get("splitter", "weighted-ensemble")
-                          .choice<any_splitter>({{"weighted-ensemble", {weighted_ensemble{}}}, {"hmcme", {hmcme{}}}, {"none|direct", {direct{}}}});
+    method.splitter =
+        table.get("splitter", "weighted-ensemble")
+            .choice<any_splitter>(
+                {{"weighted-ensemble", {weighted_ensemble{}}}, {"hmcme", {hmcme{}}}, {"none|direct", {direct{}}}});
     if (const auto replicas = table.find("replicas")) {
         std::visit([&](auto& splitter) { splitter.replicas = replicas->count(4, 4096); }, method.splitter.kind);
     }
@@ -107,11 +109,11 @@ void read_sequence_method(const entry& table, scenario& into) {
 
 model_kind motion_in(const entry& motion) {
     return motion.choice<model_kind>({{"auto", model_kind::automatic},
-                                        {"wave-packet", model_kind::wave_packet},
-                                        {"semiclassical", model_kind::semiclassical},
-                                        {"mean-force", model_kind::mean_force},
-                                        {"quantum", model_kind::quantum_motion},
-                                        {"rate-equations", model_kind::rate_equations}});
+                                      {"wave-packet", model_kind::wave_packet},
+                                      {"semiclassical", model_kind::semiclassical},
+                                      {"mean-force", model_kind::mean_force},
+                                      {"quantum", model_kind::quantum_motion},
+                                      {"rate-equations", model_kind::rate_equations}});
 }
 
 void read_limits(const entry& table, scenario& into) {

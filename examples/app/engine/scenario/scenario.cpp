@@ -2,7 +2,7 @@
 
 #include <engine/input/limits.hpp>
 #include <engine/input/text.hpp>
-#include <engine/scenario/slips.hpp>
+#include <engine/scenario/doubts.hpp>
 
 #include <engine_config.hpp>
 
@@ -188,7 +188,7 @@ scenario read_scenario(node& document) {
     if (is_sequence) {
         read_sequence(root, tables, result);
     }
-    for (const slip& found : find_slips(document, result.units.gamma)) {
+    for (const doubt& found : find_doubts(document, result.units.gamma)) {
         result.warnings.add(molasses::warning_kinds::doubtful_input,
                             found.key + ": " + found.cause + (found.asks_for_unit ? "" : "."));
     }

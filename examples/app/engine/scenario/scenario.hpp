@@ -31,7 +31,7 @@ struct atom_choice {
     molasses::alkali_data species{};
     std::optional<molasses::transition_data> line{}; ///< given by hand, in place of a species
     molasses::hyperfine_lines lines{};
-    std::shared_ptr<const void> storage{}; ///< what the views in `species` refer to
+    std::shared_ptr<const void> storage{};             ///< what the views in `species` refer to
     std::optional<two_electron_choice> two_electron{}; ///< in place of an alkali
 };
 

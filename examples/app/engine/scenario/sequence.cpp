@@ -5,7 +5,7 @@
 #include <engine/input/input_error.hpp>
 #include <engine/input/limits.hpp>
 #include <engine/input/text.hpp>
-#include <engine/scenario/slips.hpp>
+#include <engine/scenario/doubts.hpp>
 
 namespace engine {
 
@@ -109,7 +109,7 @@ private:
         }
         at_key(table, {}, [&] {
             tables.read();
-            for (const slip& found : find_slips(tables.document(), into_->units.gamma)) {
+            for (const doubt& found : find_doubts(tables.document(), into_->units.gamma)) {
                 if (std::ranges::any_of(
                         all, [&](const change& one) { return found.key.starts_with(path_text(one.steps)); })) {
                     into_->warnings.add(molasses::warning_kinds::doubtful_input,
@@ -122,7 +122,7 @@ private:
                 read && (read->text != "0" || read->is != node::shape::text)) {
                 *one.value = *read;
                 one.value->key = one.steps.back();
-                one.value->si.reset(); // its slips were sought above
+                one.value->si.reset(); // its doubts were sought above
             }
         }
         return all;
@@ -205,7 +205,8 @@ initial_state start_in(const entry& table) {
     }
     if (const auto quanta = table.find("mean_quanta")) {
         const auto one = [](const entry& value) { return value.number(0, 1e9); };
-        start.mean_quanta = quanta->is_value() ? vec3<double>{one(*quanta), one(*quanta), one(*quanta)} : quanta->array<3>(one);
+        start.mean_quanta =
+            quanta->is_value() ? vec3<double>{one(*quanta), one(*quanta), one(*quanta)} : quanta->array<3>(one);
     }
     start.steady = table.has("steady") && table["steady"].truth();
     if (const auto shares = table.find("sublevels")) {

@@ -9,7 +9,8 @@
 namespace molasses::detail {
 
 inline const char* words_for(model_kind model) {
-    constexpr std::array words{"automatic", "semiclassical", "wave packet", "mean force", "quantum motion", "exact solver", "rate equations"};
+    constexpr std::array words{"automatic",      "semiclassical", "wave packet",   "mean force",
+                               "quantum motion", "exact solver",  "rate equations"};
     return words.at(static_cast<std::size_t>(model));
 }
 
@@ -43,8 +44,8 @@ public:
         classical_work_ = quick.cost() / quick.wide_step({.slow = std::ranges::max(classical.frequency)}).value();
 
         binds_three_levels = setup.holds() && std::ranges::all_of(site.moving, [&](std::size_t a) {
-            return site.frequency[a] > 0 && site.bound_states(a) >= 2.5;
-        });
+                                 return site.frequency[a] > 0 && site.bound_states(a) >= 2.5;
+                             });
         if (is_lit && binds_three_levels) {
             constexpr double most_work = 2e11; // about four hours of one core
             levels = whole_.emplace(site, with_hops).levels;
@@ -83,11 +84,12 @@ inline std::vector<choice_row> choice_table(const choice_case& given) {
     const std::size_t sublevels = setup.ground_states();
     const bool is_narrow = setup.scales().is_narrow();
     const bool fits_grid = given.is_in_reach && (!given.with_hops || given.site.is_separable());
-    // A narrow line's excited level has a well of its own, in which the atom stays for many oscillations. Quantum motion
-    // keeps that level too, at a cost that pays only for the polarization gradients of a large spin.
+    // A narrow line's excited level has a well of its own, in which the atom stays for many oscillations. Quantum
+    // motion keeps that level too, at a cost that pays only for the polarization gradients of a large spin.
     const bool has_gradients = sublevels > 2 && sublevels != 10 && fits_grid;
     const bool takes_rates = is_narrow && setup.terms().drives[0].waves && !has_gradients;
-    const bool is_solvable = setup.moving_axes() == 1 && setup.terms().period == 0 && sublevels <= 2 && given.levels < 400;
+    const bool is_solvable =
+        setup.moving_axes() == 1 && setup.terms().period == 0 && sublevels <= 2 && given.levels < 400;
     const std::string well = text("a well of ", std::round(given.levels), " levels on an axis");
     const std::string unfit = given.is_in_reach ? "the trap's axes mix, so quantum motion would miss ways out"
                                                 : "quantum motion would take many hours in " + well + ", in this light";

@@ -24,7 +24,7 @@ inline estimate kinetic_temperature(const lifetime_result& result, const flat_ap
     for (const estimate& kinetic : result.kinetic_energy_uK) {
         sum = {sum.value + kinetic.value, sum.error + kinetic.error};
     }
-    return oscillators(setup).temperature(2 * sum);
+    return oscillators::of(setup).temperature(2 * sum);
 }
 
 /// Whether the observations' `energy` is that in the dressed potential, which has a density of states.
@@ -36,7 +36,8 @@ template <class Model> bool is_dressed(const Model& model) {
     }
 }
 
-template <class Model> estimate classical_temperature(const Model& model, estimate energy, const lifetime_result& result) {
+template <class Model>
+estimate classical_temperature(const Model& model, estimate energy, const lifetime_result& result) {
     const auto& setup = model.setup();
     if (!setup.holds()) {
         return 2 * (setup.scales().energy / units::uK) / setup.moving_axes() * energy;

@@ -50,13 +50,14 @@ inline lifetime_result with_means_of(const lifetime_result& refined, lifetime_re
     return first;
 }
 
-inline lifetime_result run_default(model_choice choice, const model_runner& run,
-                                   const run_options& options, bool with_hops) {
+inline lifetime_result run_default(model_choice choice, const model_runner& run, const run_options& options,
+                                   bool with_hops) {
     if (choice.model != model_kind::quantum_motion && !choice.quantum_means) {
         return as_chosen(run(choice.model, options, with_hops), choice);
     }
     const refinement limits(options);
-    const lifetime_result first = run(model_kind::semiclassical, limits.first_options(choice.quantum || !with_hops), with_hops);
+    const lifetime_result first =
+        run(model_kind::semiclassical, limits.first_options(choice.quantum || !with_hops), with_hops);
     lifetime_result best = as_chosen(first, quick_choice("a first answer, for quantum motion to refine"));
     std::ostringstream figures;
     print_means(figures, best);

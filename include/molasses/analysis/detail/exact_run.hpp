@@ -16,7 +16,8 @@ inline steady_state_options exact_options(const run_options& options, bool with_
 }
 
 /// On a narrow line it has a temperature: that of a harmonic well with this mean vibrational number.
-template <class Scalar = double> lifetime_result run_exact(const flat_apparatus& setup, const steady_state_options& options) {
+template <class Scalar = double>
+lifetime_result run_exact(const flat_apparatus& setup, const steady_state_options& options) {
     const steady_state_result state = solve_steady_state<Scalar>(setup, options);
     lifetime_result result = state;
     if (setup.scales().is_narrow() && state.settled) {

@@ -22,8 +22,9 @@ template <class Own> struct sampled_recipe {
         });
     }
     static lifetime_result run(const any_apparatus& setup, const method_settings& given, const run_options& options) {
-        return Own::with(setup, given,
-                         [&](const auto& model) { return run_atom(model, given.splitter, options, given.with_lifetime); });
+        return Own::with(setup, given, [&](const auto& model) {
+            return run_atom(model, given.splitter, options, given.with_lifetime);
+        });
     }
     static std::unique_ptr<piece> follow(const any_apparatus& setup, const method_settings& given,
                                          const sequence_basis& /*basis*/) {
@@ -46,7 +47,8 @@ struct model_recipe<model_kind::semiclassical, Real> : sampled_recipe<model_reci
 /// For an unraveling whose matrices have a fixed size.
 template <class Unraveling, number Real> struct padded_recipe : sampled_recipe<padded_recipe<Unraveling, Real>> {
     static auto with(const any_apparatus& setup, const method_settings& given, auto&& use) {
-        return with_padded(setup, [&](const auto& padded) { return use(classical_model<Real, Unraveling>(padded, given)); });
+        return with_padded(setup,
+                           [&](const auto& padded) { return use(classical_model<Real, Unraveling>(padded, given)); });
     }
 };
 template <number Real> struct model_recipe<model_kind::wave_packet, Real> : padded_recipe<wave_packet, Real> {};
@@ -87,7 +89,8 @@ private:
     }
 
     /// A grid that stops short of the lips may still give the means. It refuses a run that cannot have even that.
-    static warning_list doubts_of(const site_simulator<Real>& model, const method_settings& given, const run_options& options) {
+    static warning_list doubts_of(const site_simulator<Real>& model, const method_settings& given,
+                                  const run_options& options) {
         warning_list doubts;
         if (std::holds_alternative<hmcme>(given.splitter.kind)) {
             doubts.add(warning_kinds::slow_method, "With quantum motion in light that changes, HMCME is about ten "
@@ -109,7 +112,8 @@ private:
 struct steady_recipe {
     static std::unique_ptr<piece> follow(const any_apparatus& /*setup*/, const method_settings& given,
                                          const sequence_basis& /*basis*/) {
-        throw bad_input(text("the ", words_for(given.model), " can find a steady state, and follow no sequence"), "method.motion");
+        throw bad_input(text("the ", words_for(given.model), " can find a steady state, and follow no sequence"),
+                        "method.motion");
     }
 };
 

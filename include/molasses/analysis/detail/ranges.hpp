@@ -12,12 +12,14 @@ namespace molasses::detail {
 struct oscillators {
     std::vector<double> quanta; ///< hbar omega of each, in uK; 0 for a free axis
 
-    explicit oscillators(const flat_apparatus& setup) {
+    static oscillators of(const flat_apparatus& setup) {
+        oscillators axes;
         for (std::size_t a = 0; a < 3; ++a) {
             if (setup.moves(a)) {
-                quanta.push_back(mean_frequency(setup, a) * (setup.scales().energy / units::uK));
+                axes.quanta.push_back(mean_frequency(setup, a) * (setup.scales().energy / units::uK));
             }
         }
+        return axes;
     }
 
     [[nodiscard]] double energy(double temperature) const {

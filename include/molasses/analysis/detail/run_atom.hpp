@@ -69,7 +69,7 @@ inline void complete_result(const flat_apparatus& setup, const run_options& opti
     if (!result.run.settled) {
         withhold(result);
     } else if (known) {
-        add_ranges(*known, oscillators(setup), with_hops, result);
+        add_ranges(*known, oscillators::of(setup), with_hops, result);
     }
     const estimate first = counted_leak(setup) * result.scattering_rate_per_s;
     const estimate second = setup.terms().leak * result.cooling_rate_per_s;

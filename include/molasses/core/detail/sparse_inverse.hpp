@@ -1,6 +1,6 @@
 #pragma once
 
-#include <molasses/core/detail/program.hpp>
+#include <molasses/core/detail/recorder.hpp>
 
 #include <numeric>
 

@@ -20,7 +20,8 @@ struct force_problem {
     record notes;
 
     template <class Apparatus>
-    explicit force_problem(const Apparatus& setup) : terms(setup.terms()), scales(setup.scales()), cell(2 * setup.site().half_width[2]) {
+    explicit force_problem(const Apparatus& setup)
+        : terms(setup.terms()), scales(setup.scales()), cell(2 * setup.site().half_width[2]) {
         if (terms.trap.chop.chops()) {
             throw bad_input("the mean force is not defined in a chopped trap", "conditions.trap_chop");
         }

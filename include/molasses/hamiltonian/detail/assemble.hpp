@@ -104,7 +104,8 @@ inline void add_drive(hamiltonian_terms& terms, const light_summary& given, doub
     light.line_shift = light.level == 0 ? centre.second - centre.first : 0;
     for (std::size_t j = 1; light.level > 0 && j < terms.statics.size(); ++j) {
         const level_shift& shift = terms.statics[j].shift;
-        light.line_shift += terms.statics[j].shape({}).value * (shift.excited - shift.ground - terms.statics[j].repumped);
+        light.line_shift +=
+            terms.statics[j].shape({}).value * (shift.excited - shift.ground - terms.statics[j].repumped);
     }
     light.from_site = given.reference == detuning_from::site;
     light.detuning = given.detuning + (light.from_site ? light.line_shift : 0);

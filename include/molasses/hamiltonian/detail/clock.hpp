@@ -11,8 +11,8 @@ namespace molasses::detail {
 class hamiltonian_clock {
 public:
     hamiltonian_clock(const hamiltonian_terms& terms, double step)
-        : sharp_(terms.trap.chop),
-          periods_(terms.period, sharp_.period(), {"conditions.trap_chop.frequency", "the trap's period over the light's"}) {
+        : sharp_(terms.trap.chop), periods_(terms.period, sharp_.period(),
+                                            {"conditions.trap_chop.frequency", "the trap's period over the light's"}) {
         set_step(step);
     }
 

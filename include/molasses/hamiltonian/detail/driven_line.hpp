@@ -68,7 +68,9 @@ public:
                     at(gain, a.ground, b.ground) += a.strength * b.strength * at(excited, a.excited, b.excited);
                 }
             });
-            rho += loss.trace().real() / std::max(gain.trace().real(), 1e-300) * gain - 0.5 * (loss + loss.adjoint());
+            // Only the Hermitian part is taken. Rounding leaves another, which would grow from step to step.
+            const matrix change = loss.trace().real() / std::max(gain.trace().real(), 1e-300) * gain - loss;
+            rho += 0.5 * (change + change.adjoint());
         }
         return rho + 1e-5 * unpolarized(); // if it leads to a dark state, this is what still scatters
     }

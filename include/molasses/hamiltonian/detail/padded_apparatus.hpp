@@ -23,7 +23,8 @@ public:
         const auto& statics = setup_.terms().statics;
         require(statics.size() <= 1 + terms, {"trap", "the number of the trap's terms"}, statics.size() - 1,
                 "at most 3 for this model, if it is chosen at run time");
-        std::transform(statics.begin() + 1, statics.end(), shifts_.begin(), [](const auto& term) { return term.shift; });
+        std::transform(statics.begin() + 1, statics.end(), shifts_.begin(),
+                       [](const auto& term) { return term.shift; });
     }
 
     [[nodiscard]] const std::array<level_shift, terms>& shifts() const { return shifts_; }
@@ -34,7 +35,8 @@ public:
             setup_.trap_on_lanes().profiles(r, all);
         } else {
             const auto& statics = setup_.terms().statics;
-            std::transform(statics.begin() + 1, statics.end(), all.begin(), [&](const auto& term) { return term.shape(r); });
+            std::transform(statics.begin() + 1, statics.end(), all.begin(),
+                           [&](const auto& term) { return term.shape(r); });
         }
         return all;
     }

@@ -90,8 +90,8 @@ struct state_pattern {
 };
 
 struct hamiltonian_terms : state_pattern {
-    std::vector<double> excited_energies{0};  ///< of each excited level. Of a static term, only `excited` holds them.
-    std::vector<static_term> statics{};       ///< the uniform one, and then the trap's
+    std::vector<double> excited_energies{0}; ///< of each excited level. Of a static term, only `excited` holds them.
+    std::vector<static_term> statics{};      ///< the uniform one, and then the trap's
     std::vector<drive> drives{};
     double period = 0;    ///< of the light; 0 if it is steady
     double bandwidth = 0; ///< the fastest angular frequency at which it changes

@@ -43,7 +43,7 @@ public:
         const double efficiency = detector.efficiency;
         require(efficiency <= 1.005 * share_in_site, "camera.efficiency", efficiency,
                 text("at most ", std::floor(1000 * share_in_site) / 1000,
-                     ", the share of the spot on a site's imaging.pixels, since it includes that share"));
+                     ", the share of the spot on a site's `camera.pixels`, since it includes that share"));
     }
 
     /// Empty beyond the frame's edge.

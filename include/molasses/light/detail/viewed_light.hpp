@@ -51,9 +51,9 @@ private:
 };
 
 struct fixed_summary {
-    light_summary facts;
+    light_summary overall;
 
-    [[nodiscard]] light_summary summary() const { return facts; }
+    [[nodiscard]] light_summary summary() const { return overall; }
 };
 
 /// A light model with the same drives as `Light`.
@@ -67,9 +67,9 @@ public:
     [[nodiscard]] const View& view() const { return view_; }
 
     [[nodiscard]] light_summary summary() const {
-        light_summary facts = light_.summary();
-        facts.repeats_each_wavelength = facts.repeats_each_wavelength && view_.keeps_axes();
-        return facts;
+        light_summary overall = light_.summary();
+        overall.repeats_each_wavelength = overall.repeats_each_wavelength && view_.keeps_axes();
+        return overall;
     }
 
     [[nodiscard]] std::vector<running_wave> running_waves() const

@@ -85,7 +85,7 @@ sample run_splitter(const grid_process<Real>& process, const Splitter& method, r
             const one_stratum<Real> walk(process, s);
             run_part part(control, walk.scales(), s, axes.size());
             bound_unseen_hops(parts.emplace_back(method.run(walk, part.control)), walk.scales(), part.control);
-            part.book();
+            part.add_to_whole();
         }
         return pool_strata(parts, axes);
     }

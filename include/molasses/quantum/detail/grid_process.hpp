@@ -57,12 +57,12 @@ public:
     struct walker {
         grid_state<Real> atom{};
         std::size_t stratum = 0;
-        int ticks_to_look = 0;
-        grid_reading reading{}; ///< at the last look
+        int ticks_to_reading = 0;
+        grid_reading reading{}; ///< the last one
 
         void keep(archive& bytes) {
-            bytes(atom.psi.data, atom.psi.components, atom.manifold, atom.norm, atom.credit, atom.in_step, atom.time,
-                  atom.ahead, atom.random, stratum, ticks_to_look, reading.score, reading.values, reading.extras);
+            bytes(atom.psi.data, atom.psi.components, atom.manifold, atom.norm, atom.norm_excess, atom.in_step, atom.time,
+                  atom.ahead, atom.random, stratum, ticks_to_reading, reading.score, reading.values, reading.extras);
         }
     };
     using batch = walker;
@@ -83,7 +83,9 @@ public:
     [[nodiscard]] const motion_plan& plan() const { return parts_->plan; }
     [[nodiscard]] const grid_sizes& sizes() const { return sizes_; }
     [[nodiscard]] const grid_meter<Real>& meter(std::size_t stratum) const { return built().meters.at(stratum); }
-    [[nodiscard]] const motion_grid<Real>& grid(std::size_t stratum) const { return built().trajectories.at(stratum).grid(); }
+    [[nodiscard]] const motion_grid<Real>& grid(std::size_t stratum) const {
+        return built().trajectories.at(stratum).grid();
+    }
     [[nodiscard]] double step_length() const { return plan().manifolds[0].step; }
 
     /// Only grids that reach past the lips let atoms leave.
@@ -115,9 +117,9 @@ public:
         while (site().terms.ground_level[static_cast<std::size_t>(states.ground[picked])] != 0) {
             picked = random.below(states.ground.size());
         }
-        walker one{.atom = {.psi = grid(stratum).eigenstate(states.components(), picked),
-                            .time = turns * site().terms.period},
-                   .stratum = stratum};
+        walker one{
+            .atom = {.psi = grid(stratum).eigenstate(states.components(), picked), .time = turns * site().terms.period},
+            .stratum = stratum};
         reseed(one, stream);
         return one;
     }
@@ -133,7 +135,7 @@ public:
         vec3<double> kick{};
         kick.at(axis) = std::copysign(std::sqrt(site().mass * score * site().depth(axis)), stream.uniform() - 0.5);
         grid(one.stratum).kick(one.atom.psi, kick, 1);
-        one.ticks_to_look = 0;
+        one.ticks_to_reading = 0;
     }
 
     static void reseed(walker& one, stream_id stream) { one.atom.random.seed(stream); }
@@ -142,9 +144,9 @@ public:
 
     std::array<observation, lanes> advance(batch& one, context& shared) const {
         const tick_log log = built().trajectories[one.stratum].advance(one.atom, shared);
-        if (--one.ticks_to_look <= 0) {
+        if (--one.ticks_to_reading <= 0) {
             one.reading = meter(one.stratum).read(one.atom, shared);
-            one.ticks_to_look = plan().ticks_per_look;
+            one.ticks_to_reading = plan().ticks_per_reading;
         }
         observation seen{.score = one.reading.score,
                          .energy = one.reading.score * site().shape.depth,
@@ -154,7 +156,7 @@ public:
                          .exit_axis = site().moving[one.stratum],
                          .loss = log.loss,
                          .extras = one.reading.extras,
-.events = log.emitted};
+                         .events = log.emitted};
         seen.values[observable::dark_share] += log.dark_time / plan().tick;
         return {seen};
     }

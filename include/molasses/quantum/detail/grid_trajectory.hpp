@@ -15,7 +15,7 @@ template <number Real> struct grid_state {
     std::size_t manifold = 0;
     double norm = 1; ///< |psi|^2
     /// The Doppler term can raise the norm. No photon leaves until it has fallen by this factor again.
-    double credit = 1;
+    double norm_excess = 1;
     bool in_step = true; ///< the motion has covered as much time as the light, and is not half a step behind
     double time = 0;     ///< absolute, at the start of the tick
     double ahead = 0;    ///< of that time
@@ -114,10 +114,10 @@ private:
             move(atom, light, uniform[0], shared, log);
         }
         const double norm = grid_.apply(half ? light.half_step : light.whole_step, atom.psi, shared.spare);
-        const double survival = atom.credit * norm / atom.norm;
+        const double survival = atom.norm_excess * norm / atom.norm;
         const double photons = std::max(1 - survival, 0.0);
         const bool jumps = uniform[1] <= photons;
-        atom.credit = std::max(survival, 1.0);
+        atom.norm_excess = std::max(survival, 1.0);
 
         // A photon leaves from the middle of a whole step, and from either end of a half one. A kept excited level is
         // empty at the start of that.

@@ -88,7 +88,7 @@ private:
 struct motion_plan {
     std::vector<manifold> manifolds;
     double tick = 0;            ///< for which the light is held still
-    int ticks_per_look = 1;     ///< between two measurements of the populations
+    int ticks_per_reading = 1;     ///< between two measurements of the populations
     double scattering_rate = 0; ///< a guess, from the cooled level
 
     /// `step` replaces the cooled level's, and the other times follow it.
@@ -111,7 +111,7 @@ struct motion_plan {
             states.step *= step.value_or(usual) / usual;
             states.doppler_probability = std::min(1.0, states.doppler_probability * states.step);
         }
-        ticks_per_look = static_cast<int>(std::max(1.0, std::round(8 * usual / tick)));
+        ticks_per_reading = static_cast<int>(std::max(1.0, std::round(8 * usual / tick)));
     }
 
 private:

@@ -68,8 +68,8 @@ public:
     /// The score is measured at the end of that time alone.
     void set_tick(double time) {
         motion_plan plan = longest_;
-        plan.ticks_per_look = static_cast<int>(std::ceil(time / plan.tick));
-        plan.tick = time / plan.ticks_per_look;
+        plan.ticks_per_reading = static_cast<int>(std::ceil(time / plan.tick));
+        plan.tick = time / plan.ticks_per_reading;
         for (manifold& states : plan.manifolds) {
             set_step(states, plan.tick / std::ceil(plan.tick / states.step));
         }
@@ -80,7 +80,7 @@ public:
 
     [[nodiscard]] walker load(const handed_atom& given, stream_source& random) const {
         walker one{wave_of(*this, less_zero_point(given, setup_, zero_point_), random), given.stratum,
-                   this->plan().ticks_per_look};
+                   this->plan().ticks_per_reading};
         grid_context<Real> scratch;
         one.reading = this->meter(one.stratum).read(one.atom, scratch);
         return one;
@@ -91,7 +91,7 @@ public:
     }
     void carry(walker& one, const site_simulator& before, stream_source& random) const {
         carry_wave(before, *this, one.atom, random);
-        one.ticks_to_look = this->plan().ticks_per_look;
+        one.ticks_to_reading = this->plan().ticks_per_reading;
     }
 
     /// A stratum sees the energy of its own axis alone.

@@ -8,9 +8,11 @@
 namespace molasses::detail {
 
 /// The mean of `of(x)` along the followed axis.
-template <number Real, class Of> double mean_along(const motion_grid<Real>& grid, const grid_state<Real>& atom, Of&& of) {
+template <number Real, class Of>
+double mean_along(const motion_grid<Real>& grid, const grid_state<Real>& atom, Of&& of) {
     std::vector<Real> marginal(grid.width(), as<Real>(0));
-    grid.each_density(atom.psi, [&](std::size_t /*line*/, std::size_t batch, Real density) { marginal[batch] += density; });
+    grid.each_density(atom.psi,
+                      [&](std::size_t /*line*/, std::size_t batch, Real density) { marginal[batch] += density; });
     double sum = 0;
     for (std::size_t n = 0; n < grid.bases()[0].size(); ++n) {
         sum += of(grid.bases()[0].point(n)) * to_lanes(marginal[n / grid.lanes])[n % grid.lanes];
@@ -38,7 +40,8 @@ grid_wave<Real> coherent_state(const site_model& site, const motion_grid<Real>& 
     const std::size_t axis = grid.bases()[0].axis;
     grid_wave<Real> psi = grid.eigenstate(1, 0);
     vec3<double> kick{};
-    kick[axis] = std::copysign(std::sqrt(2 * site.mass * std::max(site.well(axis, centre.r[axis]), 0.0)), centre.r[axis]);
+    kick[axis] =
+        std::copysign(std::sqrt(2 * site.mass * std::max(site.well(axis, centre.r[axis]), 0.0)), centre.r[axis]);
     grid.kick(psi, kick, 1);
     std::vector<Real> work;
     grid.propagator(std::numbers::pi / 2 / site.frequency[axis]).apply(psi, work);
@@ -79,8 +82,8 @@ template <number Real>
 grid_state<Real> wave_of(const grid_process<Real>& process, const handed_atom& given, stream_source& random) {
     const site_model& site = process.site();
     const motion_grid<Real>& grid = process.grid(given.stratum);
-    const grid_wave<Real> motion = given.mean_quanta ? thermal_level(site, grid, *given.mean_quanta, random)
-                                                     : coherent_state(site, grid, given);
+    const grid_wave<Real> motion =
+        given.mean_quanta ? thermal_level(site, grid, *given.mean_quanta, random) : coherent_state(site, grid, given);
     std::vector<Eigen::Index> every(given.ground.size());
     std::iota(every.begin(), every.end(), 0);
     grid_state<Real> one;
@@ -124,7 +127,8 @@ handed_atom atom_of(const grid_process<Real>& process, grid_state<Real> one, str
         double density = 0;
         for (std::size_t c = 0; c < ground.size(); ++c) {
             const auto part = one.psi.get(0, c, point / grid.lanes);
-            const std::complex<double> value{to_lanes(part.re)[point % grid.lanes], to_lanes(part.im)[point % grid.lanes]};
+            const std::complex<double> value{to_lanes(part.re)[point % grid.lanes],
+                                             to_lanes(part.im)[point % grid.lanes]};
             here[static_cast<std::size_t>(ground[c])] = value;
             density += std::norm(value);
         }

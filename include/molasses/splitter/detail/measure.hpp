@@ -142,11 +142,11 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
     auto block_ticks = static_cast<double>(whole_periods(relaxation, scales, slow ? start.phases : 1));
     double done = 0;
     // Looking seldom keeps a run from stopping on an error that is small by chance.
-    double next_look = std::max((shares_context<Process> || is_rough ? 3 : 6) * relaxation, 2 * block_ticks);
+    double next_check = std::max((shares_context<Process> || is_rough ? 3 : 6) * relaxation, 2 * block_ticks);
     control.expect("sampling",
-                   1 + next_look * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
+                   1 + next_check * static_cast<double>(replicas * walkers_each) * scales.cost / control.work());
 
-    const double least_ticks = next_look;
+    const double least_ticks = next_check;
     const double work_before = control.work();
     sample found = start.found;
     for (;;) {
@@ -166,7 +166,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
         }
         series.append(block);
         done += block_ticks;
-        if (done >= next_look) {
+        if (done >= next_check) {
             found = series.result();
             control.review(found);
             const double ratio = control.error_ratio(found);
@@ -174,7 +174,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
             if ((control.wants_hop_rate() && ends_with_bound(found)) || found.converged) {
                 break;
             }
-            next_look = done * std::clamp(ratio * ratio, 1.3, 2.0);
+            next_check = done * std::clamp(ratio * ratio, 1.3, 2.0);
             control.expect("sampling", std::max(ratio * ratio, 1.3));
         }
         if (series.size() == most_blocks) {
@@ -190,7 +190,7 @@ sample measure(const Process& walk, run_control& control, const settled_state<Pr
             (control.work() - work_before) / (static_cast<double>(replicas * walkers_each) * scales.cost);
         const double ratio =
             std::max(control.energy_ratio(found), found.hop_rate_is_bound ? 2 : control.hop_ratio(found));
-        const double wanted = std::max(next_look, ticks * ratio * ratio);
+        const double wanted = std::max(next_check, ticks * ratio * ratio);
         found.times_as_long =
             1 + (wanted - ticks) * static_cast<double>(replicas * walkers_each) * scales.cost / control.work();
         found.missing = done < least_ticks ? text("it has sampled ", std::floor(100 * ticks / least_ticks),

@@ -13,7 +13,7 @@ public:
         : control(share_of(whole, index, count), scales, whole.wants_hop_rate()), whole_(&whole) {}
 
     /// Adds what was done to the whole.
-    void book() const {
+    void add_to_whole() const {
         whole_->walker_ticks_ += control.walker_ticks_;
         whole_->rounds_ = std::max(whole_->rounds_, control.rounds_);
         whole_->stopped_ = whole_->stopped_ || control.stopped_;

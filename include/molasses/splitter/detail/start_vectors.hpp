@@ -79,7 +79,7 @@ public:
         return start_state;
     }
 
-    /// 2(b), 2(f): books what a start state's trials did, after they were added.
+    /// 2(b), 2(f): counts what a start state's trials did, after they were added.
     void retire(const vector& start_state, const point_data& trials) {
         in_flight_ = --flying_ == 0 ? 0 : std::max(in_flight_ - start_state.weight, 0.0);
         data_[start_state.point].add(trials, start_state.weight);

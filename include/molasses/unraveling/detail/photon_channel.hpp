@@ -141,10 +141,10 @@ template <level_structure Levels, number Real> class photon_channel {
 public:
     /// `weights` are those of D^-_q.
     template <class Local>
-    photon_channel(const Local& h, const vec3<amplitude<Real>>& weights, const landing_level<Levels, Real>& level) : level_(level) {
-        each_dipole<Levels>([&](std::size_t n, const dipole_element& d) {
-            elements_[n] = h.strength(n) * weights[d.component];
-        });
+    photon_channel(const Local& h, const vec3<amplitude<Real>>& weights, const landing_level<Levels, Real>& level)
+        : level_(level) {
+        each_dipole<Levels>(
+            [&](std::size_t n, const dipole_element& d) { elements_[n] = h.strength(n) * weights[d.component]; });
     }
 
     [[nodiscard]] state after_photon(const state& emitting) const {

@@ -19,8 +19,8 @@ template <level_structure Levels, number Real> struct packet_axis {
     Real energy = as<Real>(0);      ///< the packet's own, beyond the centre's
     Real slow_force = as<Real>(0);  ///< the light's mean force over the recent steps
     Real recent_kicks = as<Real>(0);
-    Real owed_energy = as<Real>(0); ///< times M
-    Real owed_q = as<Real>(0);
+    Real pending_energy = as<Real>(0); ///< times M
+    Real pending_q = as<Real>(0);
 };
 
 /// Where the centre is on its orbit, and the shape of the packet there.
@@ -146,11 +146,11 @@ public:
         kick = at.outward * kick;
 
         // q has no slope at a lip. What cannot move x yet is kept, and pulls on p as q does.
-        const Real owed = axis.owed_q + as<Real>(tight_) * kick.im;
-        const Real moved = owed * at.slope / math::max(as<Real>(1), at.slope * at.slope);
-        axis.owed_q = owed - moved * at.slope;
+        const Real pending = axis.pending_q + as<Real>(tight_) * kick.im;
+        const Real moved = pending * at.slope / math::max(as<Real>(1), at.slope * at.slope);
+        axis.pending_q = pending - moved * at.slope;
         return {kick.re + as<Real>(loose_) * signs.weak * kick.im -
-                    as<Real>(frequency_ * time) * at.slope * axis.owed_q,
+                    as<Real>(frequency_ * time) * at.slope * axis.pending_q,
                 moved * as<Real>(inverse_impedance_)};
     }
 
@@ -162,15 +162,15 @@ private:
                           double time) const {
         const double angle = frequency_ * time;
         axis.recent_kicks += kick;
-        axis.owed_energy += (as<Real>(1) - at.roundness) * axis.recent_kicks * impulse;
+        axis.pending_energy += (as<Real>(1) - at.roundness) * axis.recent_kicks * impulse;
         // A choice, not a derivation: kicks are remembered for four radians. That is long beside the pumping that
         // correlates them with the force, and shorter than an orbit, over which they would average out.
         axis.recent_kicks *= as<Real>(1 - angle / 4);
         // The radius grows by the factor 1 + growth, which adds growth (1 + growth / 2) radius^2 to M E. Near the
         // centre the bound of 1/2 keeps that from passing the energy that the atom has.
-        const Real share = math::min(as<Real>(0.5), math::max(as<Real>(-0.5), axis.owed_energy / at.radius_squared));
+        const Real share = math::min(as<Real>(0.5), math::max(as<Real>(-0.5), axis.pending_energy / at.radius_squared));
         const Real growth = as<Real>(angle) * share;
-        axis.owed_energy -= growth * (as<Real>(1) + as<Real>(0.5) * growth) * at.radius_squared;
+        axis.pending_energy -= growth * (as<Real>(1) + as<Real>(0.5) * growth) * at.radius_squared;
         return growth * math::sqrt(at.radius_squared);
     }
 

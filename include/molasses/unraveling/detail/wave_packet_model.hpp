@@ -53,8 +53,7 @@ public:
     template <class Apparatus>
     explicit packet_model(const Apparatus& setup)
         : trap_(setup.trap()), bottom_(trap_.profiles(vec3<double>{})), inverse_mass_(1 / setup.mass()),
-          bandwidth_(setup.summary().bandwidth), separable_(is_separable(trap_)),
-          warnings_(packet_warnings(setup)) {
+          bandwidth_(setup.summary().bandwidth), separable_(is_separable(trap_)), warnings_(packet_warnings(setup)) {
         if (setup.terms().trap.chop.chops()) {
             throw bad_input("the wave packet cannot follow a chopped trap: take the semiclassical model", "method");
         }
@@ -231,7 +230,7 @@ private:
             // The time that a Cayley step stands for has a weak value too. Times a steady force, it would be noise.
             const Real steady = axis.slow_force += tracking * (now.force[a] - now.sigma_norm * axis.slow_force);
             noise.assign([&](amplitude<Real> f, amplitude<Real> s) { return f - steady * s; }, noise, now.sigma);
-            axis.owed_energy += orbit.missed_heating(now.dt * response.diffusion(noise));
+            axis.pending_energy += orbit.missed_heating(now.dt * response.diffusion(noise));
 
             const amplitude<Real> drive = as<Real>(0.5) * now.dt * orbit.drive;
             noise.assign(
@@ -250,8 +249,8 @@ private:
 
     /// Takes a photon in the lanes where the threshold is below the probability. Returns its `dipole_moments`.
     template <class Levels, number Real, class Local>
-    real_matrix<Real> emit(packet_state<Levels, Real>& packet, const packet_step<Levels, Real>& now,
-                           const Local& h, Real threshold, Real uniform) const {
+    real_matrix<Real> emit(packet_state<Levels, Real>& packet, const packet_step<Levels, Real>& now, const Local& h,
+                           Real threshold, Real uniform) const {
         // The source is the midpoint, of psi or of a tangent, on whose share of the probability the threshold fell.
         spinor<Levels, Real> source;
         each_excited<Levels>([&](std::size_t e) { source.excited[e] = now.sigma.excited[e]; });
@@ -312,8 +311,7 @@ private:
     /// Stands for Im w of a free atom's photons, which has no bound near a node. This has the same mean square, and
     /// is small in every step: Im w times the root of the probability, for one channel picked evenly.
     template <class Levels, number Real, class Local>
-    [[nodiscard]] vec3<Real> free_shot_noise(const Local& h, const packet_step<Levels, Real>& now,
-                                             Real uniform) const {
+    [[nodiscard]] vec3<Real> free_shot_noise(const Local& h, const packet_step<Levels, Real>& now, Real uniform) const {
         const Real one = as<Real>(1);
         const landing_level<Levels, Real> level(as<Real>(0.5), uniform);
         const photon_channel channel(

@@ -19,7 +19,8 @@ inline shortfall shortfall_of(const sequence_result& found, const run_options& o
     const auto over = [](estimate x, double share) { return x.value > 0 ? std::pow(x.error / x.value / share, 2) : 0; };
     estimate energy;
     for (const estimate own : found.axis_energy_uK) {
-        energy = is_finite(own.value) ? estimate{energy.value + own.value, std::hypot(energy.error, own.error)} : energy;
+        energy =
+            is_finite(own.value) ? estimate{energy.value + own.value, std::hypot(energy.error, own.error)} : energy;
     }
     const estimate loss = found.loss;
     const bool is_rare = loss.value + 2 * loss.error < 1e-9;
@@ -69,8 +70,8 @@ inline void add_ranges(const timeline& line, sequence_result& found) {
             return std::log10(leak * std::pow(10.0, of_leak) + (1 - leak) * std::pow(10.0, of_hops));
         };
         const estimate lifetimes{-std::log1p(-loss.value), loss.error / (1 - loss.value)}; // that the sequence lasts
-        const estimate span = ranged(lifetimes, {mixed(known->rate.low, -known->lifetime.high),
-                                                 mixed(known->rate.high, -known->lifetime.low)});
+        const estimate span = ranged(
+            lifetimes, {mixed(known->rate.low, -known->lifetime.high), mixed(known->rate.high, -known->lifetime.low)});
         loss = with_range_of(loss, span, [](double x) { return -std::expm1(-x); });
         found.survival = with_range_of(found.survival, span, [](double x) { return std::exp(-x); });
     }

@@ -105,7 +105,9 @@ public:
             }
             return last != nullptr;
         } else { // a wave packet's width follows the trap at once, which is right only if that changes by little
-            const auto follows = [](double now, double then) { return std::abs(now - then) <= 0.05 * std::max(now, then); };
+            const auto follows = [](double now, double then) {
+                return std::abs(now - then) <= 0.05 * std::max(now, then);
+            };
             return std::ranges::equal(zero_point, before.zero_point, follows);
         }
     }
@@ -172,7 +174,9 @@ private:
         }
     }
 
-    [[nodiscard]] walker get(const store& all, std::size_t n) const { return model_.get(all.batches[n / lanes], n % lanes); }
+    [[nodiscard]] walker get(const store& all, std::size_t n) const {
+        return model_.get(all.batches[n / lanes], n % lanes);
+    }
 
     void put(store& all, std::size_t n, const walker& one) const {
         all.count = std::max(all.count, n + 1);

@@ -57,12 +57,14 @@ public:
 
     [[nodiscard]] virtual std::unique_ptr<walker_store> load(std::span<const handed_atom> atoms,
                                                              stream_source& random) const = 0;
-    [[nodiscard]] virtual handed_atom unload(const walker_store& walkers, std::size_t n, stream_source& random) const = 0;
+    [[nodiscard]] virtual handed_atom unload(const walker_store& walkers, std::size_t n,
+                                             stream_source& random) const = 0;
     /// Takes the walkers of the piece `before` as they are, or says that it cannot.
     [[nodiscard]] virtual bool take_over(walker_store& walkers, const piece& before, stream_source& random) const = 0;
 
     /// `to` may be the end. With a `stream`, the copy gets a future of its own.
-    virtual void copy(walker_store& walkers, std::size_t from, std::size_t to, std::optional<stream_id> stream) const = 0;
+    virtual void copy(walker_store& walkers, std::size_t from, std::size_t to,
+                      std::optional<stream_id> stream) const = 0;
     virtual void drop_last(walker_store& walkers) const = 0;
     /// For a checkpoint. To read one, the store must hold a walker of the right stratum.
     virtual void keep(walker_store& walkers, archive& bytes) const = 0;

@@ -52,7 +52,9 @@ struct replica_sums {
     photon_histogram photons{};
     photon_histogram exposures{};
 
-    void keep(archive& bytes) { bytes(left, leaked, hopped, returned, gone, distance, lost_photons, photons, exposures); }
+    void keep(archive& bytes) {
+        bytes(left, leaked, hopped, returned, gone, distance, lost_photons, photons, exposures);
+    }
 };
 
 /// What holds for all atoms in an interval.

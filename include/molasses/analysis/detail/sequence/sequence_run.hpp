@@ -14,9 +14,11 @@ namespace molasses::detail {
 class sequence_run {
 public:
     /// It refuses all that cannot run, and refers to `given`.
-    sequence_run(const sequence& given, const timed_splitting& splitting, const run_options& options, quantum_stages quantum)
+    sequence_run(const sequence& given, const timed_splitting& splitting, const run_options& options,
+                 quantum_stages quantum)
         : given_(&given), splitting_(splitting), control_(options, {}), line_(given, quantum),
-          energies_(start_energies(given.start, line_.start())), shares_(start_sublevels(given.start, line_.start().setup)) {
+          energies_(start_energies(given.start, line_.start())),
+          shares_(start_sublevels(given.start, line_.start().setup)) {
         require_between("sequence.walkers", given.walkers.value_or(1), 1, 65536);
         require_between({"method.replicas", "the number of replicas"}, splitting.replicas, 4, 4096);
         vec3<double> quanta{};
@@ -190,7 +192,8 @@ private:
             next->prepare(length / count);
             if (next != now_) {
                 review_phases(*now_, *next, stage.name, result_.record);
-                parallel_for(groups_.size(), control_.options().threads, [&](std::size_t r) { groups_[r].pass_to(*next); });
+                parallel_for(groups_.size(), control_.options().threads,
+                             [&](std::size_t r) { groups_[r].pass_to(*next); });
                 now_ = next;
             }
             // The strata's losses are taken as independent, so each gets its share of the leak.
@@ -201,7 +204,8 @@ private:
                     return false;
                 }
                 const double before = std::exchange(time_, time_ + length / count);
-                const bool ends_stage = static_cast<double>(n) == count && slice + 1 == stage.slices && stage.passes <= 20;
+                const bool ends_stage =
+                    static_cast<double>(n) == count && slice + 1 == stage.slices && stage.passes <= 20;
                 if (ends_stage || std::floor(time_ / spacing + 1e-6) > std::floor(before / spacing + 1e-6)) {
                     add_point(index);
                 }
@@ -265,8 +269,9 @@ private:
         }
         if (edge > 0.05) {
             result_.record.warnings.add(warning_kinds::grid_too_small,
-                         text("Up to ", std::round(100 * edge), "% of the atoms lie at the edge of the grid's sides, ",
-                              "so energy and loss may be far off: raise `quantum_motion.side_states`."));
+                                        text("Up to ", std::round(100 * edge),
+                                             "% of the atoms lie at the edge of the grid's sides, ",
+                                             "so energy and loss may be far off: raise `quantum_motion.side_states`."));
         }
         if (rounds() == 0) {
             leave_only_curves(time_ / line_.duration, result_);

@@ -19,10 +19,9 @@ struct stage_recipe {
     std::function<equilibrium_result(bool on_grid, const run_options&)> steady_state{};
 };
 
-/// For a model of the user's choice, other than the two that the library picks from.
-template <class SetupAt, class Model, class Integrator>
-stage_recipe recipe_of(const SetupAt& setup_at, const Model& model, const Integrator& method) {
-    const auto simulator_at = [=](double share) { return simulator_of<simd>(setup_at(share), method, model); };
+/// For a model that needs no grid.
+template <class SetupAt, class SimulatorAt>
+stage_recipe recipe_of(const SetupAt& setup_at, const SimulatorAt& simulator_at) {
     return {stage_recipe::naming::classical, setup_at,
             [=](double share, bool /*on_grid*/, const sequence_basis& /*basis*/) { return piece_of(simulator_at(share)); },
             [=](bool /*on_grid*/, const run_options& options) { return equilibrium(simulator_at(0), options); }};
@@ -32,7 +31,9 @@ using any_setup_at = std::function<any_apparatus(double)>;
 
 template <class Integrator>
 stage_recipe quick_recipe(const any_setup_at& setup_at, const semiclassical& model, const Integrator& method) {
-    return recipe_of<any_setup_at, semiclassical>(setup_at, model, method);
+    return recipe_of(setup_at, [=](double share) {
+        return simulator<simd, any_apparatus, Integrator, semiclassical>(setup_at(share), method, model);
+    });
 }
 
 /// The `quick` one serves where it is not on a grid.
@@ -62,7 +63,7 @@ stage_recipe recipe_for(const SetupAt& setup_at, const Model& model, const Integ
     } else if constexpr (std::same_as<Model, semiclassical>) {
         return quick_recipe(setup_at, model, method);
     } else {
-        return recipe_of(setup_at, model, method);
+        return recipe_of(setup_at, [=](double share) { return simulator_of<simd>(setup_at(share), method, model); });
     }
 }
 

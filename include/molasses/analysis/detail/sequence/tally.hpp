@@ -150,7 +150,8 @@ public:
         out.survival = last.survival;
         out.loss = atoms.loss();
         const estimate dark = left_ > 0 ? leaked_.result() : estimate{};
-        out.leaked = {dark.value * out.loss.value, std::hypot(dark.error * out.loss.value, dark.value * out.loss.error)};
+        out.leaked = {dark.value * out.loss.value,
+                      std::hypot(dark.error * out.loss.value, dark.value * out.loss.error)};
         out.photons = last.photons;
         out.axis_energy_uK = last.axis_energy_uK;
         for (std::size_t a = 0; a < 3; ++a) {

@@ -90,7 +90,8 @@ public:
     [[nodiscard]] const timed_stage& brightest() const {
         std::vector<double> doses;
         for (const timed_stage& one : stages) {
-            doses.push_back(static_cast<double>(one.passes) * one.given->duration.si() * one.halfway.site_rabi_squared());
+            doses.push_back(static_cast<double>(one.passes) * one.given->duration.si() *
+                            one.halfway.site_rabi_squared());
         }
         return stages[static_cast<std::size_t>(std::ranges::max_element(doses) - doses.begin())];
     }
@@ -103,14 +104,16 @@ public:
         for (timed_stage& one : stages) {
             one.middle = make_piece(one, 0.5);
             one.time = one.given->duration / scales().time;
-            one.slices =
-                one.given->ramps ? static_cast<std::size_t>(std::clamp(one.time / one.middle->step, 16.0, most_slices)) : 1;
+            one.slices = one.given->ramps
+                             ? static_cast<std::size_t>(std::clamp(one.time / one.middle->step, 16.0, most_slices))
+                             : 1;
             one.kept.resize(one.slices);
             const auto passes = static_cast<double>(one.passes);
             duration += passes * one.time;
             exposure += one.given->imaged ? passes * one.time : 0;
             work += passes * (one.time * one.middle->work + 4 * static_cast<double>(one.slices));
-            follows_hops = follows_hops && (!one.halfway.holds() || one.halfway.site().half_width == start().site.half_width);
+            follows_hops =
+                follows_hops && (!one.halfway.holds() || one.halfway.site().half_width == start().site.half_width);
         }
         before = in_stage("start", [&] { return first_->recipe.make_piece(0, starts_on_grid_, basis_); });
     }
@@ -145,9 +148,12 @@ private:
 
     [[nodiscard]] model_choice choose(bool may_refine) const {
         const auto is_automatic = [](const timed_stage& one) { return one.given->recipe.model == naming::automatic; };
-        const auto fits_grid = [](const flat_apparatus& setup) { return setup.holds() && setup.terms().trap.is_steady(); };
-        if (may_refine && fits_grid(start().setup) &&
-            std::ranges::all_of(stages, [&](const timed_stage& one) { return is_automatic(one) && fits_grid(one.halfway); })) {
+        const auto fits_grid = [](const flat_apparatus& setup) {
+            return setup.holds() && setup.terms().trap.is_steady();
+        };
+        if (may_refine && fits_grid(start().setup) && std::ranges::all_of(stages, [&](const timed_stage& one) {
+                return is_automatic(one) && fits_grid(one.halfway);
+            })) {
             const timed_stage& lit = brightest();
             if (model_choice own = in_stage(lit.name, [&] { return choose_model(lit.halfway); }); own.quantum) {
                 own.reason = own.rates ? "quantum motion: it keeps a narrow line's excited level" : own.reason;

@@ -18,7 +18,8 @@ struct lit_line {
     explicit lit_line(const flat_apparatus& setup) : terms(setup.terms()), scales(setup.scales()) {
         if (!terms.drives[0].waves) {
             throw bad_input("the rate equations take a closed transition in one of the library's lights, and no "
-                            "hyperfine levels", "method.motion");
+                            "hyperfine levels",
+                            "method.motion");
         }
         waves = *terms.drives[0].waves;
     }

@@ -27,7 +27,7 @@ public:
         level_numbers upper{};
         int sublevel = 0;
         int channel = -1;      ///< along which it was excited, if it is
-        std::int64_t owed = 0; ///< jumps by the extra heating, which wait while it is excited
+        std::int64_t pending_jumps = 0; ///< jumps by the extra heating, which wait while it is excited
         double time = 0;       ///< within the light's period
         random_stream<double> random{};
     };
@@ -111,7 +111,7 @@ public:
             const auto event = static_cast<std::size_t>(
                 std::lower_bound(one.proposals.begin(), one.proposals.end() - 1, wanted) - one.proposals.begin());
             if (event == 0 && wanted <= heating_rate(atom)) {
-                ++atom.owed;
+                ++atom.pending_jumps;
             } else if (event == 0) {
                 photons.at(rates_->branches[at_level(rates_->channels, atom.channel).branch].line) += 1;
                 exit = emit(one, atom.time + time, spare);
@@ -119,7 +119,7 @@ public:
                                  atom.time + time)) {
                 continue;
             }
-            for (; !exit && atom.channel < 0 && atom.owed > 0; --atom.owed) {
+            for (; !exit && atom.channel < 0 && atom.pending_jumps > 0; --atom.pending_jumps) {
                 exit = jostle(atom, atom.random.uniform()[0]);
             }
             if (!exit && atom.channel < 0 && axes_share_energy_ && score_of(atom) >= 1) {

@@ -35,9 +35,10 @@ public:
             result.cooling_rate_per_s = 1 / setup_.scales().time.si() * found.extras[rate_observable::cooling_rate];
         }
         if (with_hops && found.settled && !found.hop_rate_is_bound && axes_share_energy()) {
-            result.record.warnings.add(warning_kinds::axes_share_energy,
-                             "The rate equations take the trap's axes as independent, which they are not for a "
-                             "hot atom. So the time until it boils out is only a rough one.");
+            result.record.warnings.add(
+                warning_kinds::axes_share_energy,
+                "The rate equations take the trap's axes as independent, which they are not for a "
+                "hot atom. So the time until it boils out is only a rough one.");
         }
     }
 

@@ -2,7 +2,7 @@
 
 // One block's Hamiltonian as a sum of constant matrices, each times a number that varies in space.
 
-#include <molasses/core/detail/program.hpp>
+#include <molasses/core/detail/recorder.hpp>
 #include <molasses/hamiltonian/detail/assemble.hpp>
 #include <molasses/unraveling/detail/phase_space/plan.hpp>
 

@@ -11,7 +11,7 @@ namespace molasses::detail {
 struct phase_space_setup {
     hamiltonian_terms terms;
     double mass;
-    double depth; ///< 0 for a free atom
+    double depth;      ///< 0 for a free atom
     double modulation; ///< the fastest angular frequency of the light's phases, or of a chop
     bool is_narrow;    ///< the line
     vec3<bool> moves{};

@@ -5,7 +5,7 @@
 namespace engine {
 
 /// A value that was probably not meant as it reads.
-struct slip {
+struct doubt {
     std::string origin;
     std::string key;
     std::string cause;
@@ -15,6 +15,6 @@ struct slip {
 
 /// Those among the quantities that were read so far. It throws an `input_error` for one that is all but certain, unless
 /// that comes from a stored result. `gamma` is the atom's linewidth in SI, or 0 if it is not known.
-[[nodiscard]] std::vector<slip> find_slips(const node& document, double gamma = 0);
+[[nodiscard]] std::vector<doubt> find_doubts(const node& document, double gamma = 0);
 
 } // namespace engine

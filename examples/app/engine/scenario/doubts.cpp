@@ -1,6 +1,6 @@
 // Values that can be read, but that hardly anyone means: a wrong prefix, or degrees without their unit.
 
-#include <engine/scenario/slips.hpp>
+#include <engine/scenario/doubts.hpp>
 
 #include <engine/input/entry.hpp>
 #include <engine/input/input_error.hpp>
@@ -61,12 +61,12 @@ bool has_word(std::string_view words, const std::string& word) {
 }
 
 /// `key` is the last step of the path that is no index.
-std::optional<slip> slip_in(const node& value, double size, const names& path, const std::string& key, double gamma) {
+std::optional<doubt> doubt_in(const node& value, double size, const names& path, const std::string& key, double gamma) {
     const auto found = [&](const std::string& cause, bool refused) {
-        return slip{value.origin, path_text(path), cause, refused && !value.recorded};
+        return doubt{value.origin, path_text(path), cause, refused && !value.recorded};
     };
     const auto odd_size = [&](const std::string& cause, bool refused) {
-        slip odd = found(in_quotes(value.text) + cause + ": is its unit right?", refused);
+        doubt odd = found(in_quotes(value.text) + cause + ": is its unit right?", refused);
         odd.asks_for_unit = true;
         return odd;
     };
@@ -100,8 +100,8 @@ std::optional<slip> slip_in(const node& value, double size, const names& path, c
     return std::nullopt;
 }
 
-void collect(const node& part, const names& path, const std::string& key, double gamma, std::vector<slip>& out) {
-    if (const auto found = part.si ? slip_in(part, std::abs(*part.si), path, key, gamma) : std::nullopt) {
+void collect(const node& part, const names& path, const std::string& key, double gamma, std::vector<doubt>& out) {
+    if (const auto found = part.si ? doubt_in(part, std::abs(*part.si), path, key, gamma) : std::nullopt) {
         out.push_back(*found);
     }
     std::size_t index = 0;
@@ -114,10 +114,10 @@ void collect(const node& part, const names& path, const std::string& key, double
 
 } // namespace
 
-std::vector<slip> find_slips(const node& document, double gamma) {
-    std::vector<slip> found;
+std::vector<doubt> find_doubts(const node& document, double gamma) {
+    std::vector<doubt> found;
     collect(document, {}, "", gamma, found);
-    for (const slip& one : found) {
+    for (const doubt& one : found) {
         if (one.refused) {
             throw input_error(one.origin, one.key, one.cause);
         }
