@@ -218,7 +218,7 @@ private:
         using std::atomic<bool>::operator=;
     } torn_;
     std::thread::id caller_;
-    double next_check_ = 0;       ///< at the limits, within a round
+    double next_check_ = 0;      ///< at the limits, within a round
     std::uint64_t identity_ = 0; ///< These three are for a checkpoint.
     std::size_t stretches_ = 0;
     bool lacks_walkers_ = false;

@@ -150,7 +150,8 @@ bool is_toml(const std::string& text) {
     }
 }
 
-/// Whether the lines from `first` on begin with a key or a heading that is right in itself, and so clashes with one above.
+/// Whether the lines from `first` on begin with a key or a heading that is right in itself, and so clashes with one
+/// above.
 bool is_given_twice(const std::vector<std::string>& lines, std::size_t first) {
     constexpr std::size_t longest = 50; // that a value is taken to span
     std::string own;
@@ -158,7 +159,8 @@ bool is_given_twice(const std::vector<std::string>& lines, std::size_t first) {
         own += lines[n] + '\n';
         if (is_toml(own)) {
             const bool has_key = !trimmed(lines[first]).empty() && !trimmed(lines[first]).starts_with('#');
-            return has_key && is_toml(joined({lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(first)}, "\n"));
+            return has_key &&
+                   is_toml(joined({lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(first)}, "\n"));
         }
     }
     return false;
@@ -249,7 +251,8 @@ node parse_document(std::string_view bytes, const std::string& name) {
     } catch (const toml::parse_error& fault) {
         const std::vector<std::string> lines = split(screened, '\n');
         const std::size_t line = std::clamp<std::size_t>(fault.source().begin.line, 1, lines.size());
-        file.refuse(line, is_given_twice(lines, line - 1) ? "it is given twice" : explain(lines[line - 1], fault.description()));
+        file.refuse(line, is_given_twice(lines, line - 1) ? "it is given twice"
+                                                          : explain(lines[line - 1], fault.description()));
     }
 }
 

@@ -92,6 +92,9 @@ void read_sequence_method(const entry& table, scenario& into) {
     if (const auto replicas = table.find("replicas")) {
         std::visit([&](auto& splitter) { splitter.replicas = replicas->count(4, 4096); }, method.splitter.kind);
     }
+    if (const auto integrator = method.is_quantum() ? std::nullopt : table.find("integrator")) {
+        method.paper_integrator = integrator->choice({"leapfrog", "paper-rk3|rk3"}) == 1;
+    }
     if (const auto walkers = table.find("walkers")) {
         into.sequence->walkers = walkers->count(1, 65536);
     }

@@ -117,7 +117,8 @@ private:
             const Real v = at(memory, both.im);
             const amplitude<Real> of_x{Real(both.re_x) * u, Real(both.im_x) * v};
             // A sum on its own shares its first factor, for which these two follow.
-            const amplitude<Real> of_y = Size == 1 ? times_i(of_x) : amplitude<Real>{Real(both.re_y) * v, Real(both.im_y) * u};
+            const amplitude<Real> of_y =
+                Size == 1 ? times_i(of_x) : amplitude<Real>{Real(both.re_y) * v, Real(both.im_y) * u};
             MOLASSES_UNROLL
             for (std::size_t n = 0; n < Size; ++n) {
                 const operand& own = *next.own++;

@@ -19,8 +19,8 @@ class program_writer {
 public:
     /// Sum n has the address `inputs_end` + 2 n. Those from `first_result` on are the results.
     program_writer(std::span<const recorded_sum> sums, address inputs_end, std::size_t first_result)
-        : sums_(sums), inputs_end_(inputs_end), first_result_(first_result), readers_(sums.size()), places_(sums.size()),
-          is_written_(sums.size()) {
+        : sums_(sums), inputs_end_(inputs_end), first_result_(first_result), readers_(sums.size()),
+          places_(sums.size()), is_written_(sums.size()) {
         for (std::size_t n = sums.size(); n-- > 0;) {
             if (is_needed(n)) {
                 each_source(n, [&](std::size_t source) { ++readers_[source]; });
@@ -71,11 +71,13 @@ private:
         constexpr std::size_t reach = 64;
         const auto is_shared = [&](const formula::product& one, const formula::product& other) {
             return one.a.re_factor == other.a.re_factor && one.a.im_factor == other.a.im_factor &&
-                   (shares_first ? one.a.re == other.a.re && one.a.im == other.a.im : one.re == other.re && one.im == other.im);
+                   (shares_first ? one.a.re == other.a.re && one.a.im == other.a.im
+                                 : one.re == other.re && one.im == other.im);
         };
         const recorded_sum& lead = sums_[first];
         std::vector<std::size_t> members{first};
-        for (std::size_t n = first + 1; n < std::min(sums_.size(), first + reach) && members.size() < program::largest_group; ++n) {
+        for (std::size_t n = first + 1;
+             n < std::min(sums_.size(), first + reach) && members.size() < program::largest_group; ++n) {
             const recorded_sum& other = sums_[n];
             bool fits = is_needed(n) && !is_written_[n] && lead.then == finish::none && other.then == finish::none &&
                         other.value.singles.size() == lead.value.singles.size() &&
@@ -113,7 +115,8 @@ private:
         for (std::size_t term = 0; term < lead.products.size(); ++term) {
             const auto re = static_cast<float>(lead.products[term].a.re_factor);
             const auto im = static_cast<float>(lead.products[term].a.im_factor);
-            made_.shared_.push_back({factor_of(lead.products[term], shares_first), re, -im, shares_first ? im : re, shares_first ? re : im});
+            made_.shared_.push_back({factor_of(lead.products[term], shares_first), re, -im, shares_first ? im : re,
+                                     shares_first ? re : im});
             for (const std::size_t n : members) {
                 made_.own_.push_back(factor_of(sums_[n].value.products[term], !shares_first));
             }

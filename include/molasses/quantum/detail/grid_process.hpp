@@ -61,8 +61,9 @@ public:
         grid_reading reading{}; ///< the last one
 
         void keep(archive& bytes) {
-            bytes(atom.psi.data, atom.psi.components, atom.manifold, atom.norm, atom.norm_excess, atom.in_step, atom.time,
-                  atom.ahead, atom.random, stratum, ticks_to_reading, reading.score, reading.values, reading.extras);
+            bytes(atom.psi.data, atom.psi.components, atom.manifold, atom.norm, atom.norm_excess, atom.in_step,
+                  atom.time, atom.ahead, atom.random, stratum, ticks_to_reading, reading.score, reading.values,
+                  reading.extras);
         }
     };
     using batch = walker;

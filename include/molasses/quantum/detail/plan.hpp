@@ -88,7 +88,7 @@ private:
 struct motion_plan {
     std::vector<manifold> manifolds;
     double tick = 0;            ///< for which the light is held still
-    int ticks_per_reading = 1;     ///< between two measurements of the populations
+    int ticks_per_reading = 1;  ///< between two measurements of the populations
     double scattering_rate = 0; ///< a guess, from the cooled level
 
     /// `step` replaces the cooled level's, and the other times follow it.

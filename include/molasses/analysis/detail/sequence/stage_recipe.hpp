@@ -22,9 +22,10 @@ struct stage_recipe {
 /// For a model that needs no grid.
 template <class SetupAt, class SimulatorAt>
 stage_recipe recipe_of(const SetupAt& setup_at, const SimulatorAt& simulator_at) {
-    return {stage_recipe::naming::classical, setup_at,
-            [=](double share, bool /*on_grid*/, const sequence_basis& /*basis*/) { return piece_of(simulator_at(share)); },
-            [=](bool /*on_grid*/, const run_options& options) { return equilibrium(simulator_at(0), options); }};
+    return {
+        stage_recipe::naming::classical, setup_at,
+        [=](double share, bool /*on_grid*/, const sequence_basis& /*basis*/) { return piece_of(simulator_at(share)); },
+        [=](bool /*on_grid*/, const run_options& options) { return equilibrium(simulator_at(0), options); }};
 }
 
 using any_setup_at = std::function<any_apparatus(double)>;

@@ -26,9 +26,9 @@ public:
         level_numbers lower{}; ///< while it is excited, those that it came from
         level_numbers upper{};
         int sublevel = 0;
-        int channel = -1;      ///< along which it was excited, if it is
+        int channel = -1;               ///< along which it was excited, if it is
         std::int64_t pending_jumps = 0; ///< jumps by the extra heating, which wait while it is excited
-        double time = 0;       ///< within the light's period
+        double time = 0;                ///< within the light's period
         random_stream<double> random{};
     };
 
