@@ -3,8 +3,8 @@
 // All but the parts that are slow to compile, which docs/reference.md lists.
 
 #include <molasses/analysis/choose_model.hpp>
-#include <molasses/analysis/over_sites.hpp>
 #include <molasses/analysis/sequence.hpp>
+#include <molasses/analysis/site_average.hpp>
 #include <molasses/analysis/site_lifetime.hpp>
 #include <molasses/analysis/validity.hpp>
 #include <molasses/atom/closed_transition.hpp>

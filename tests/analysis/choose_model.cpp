@@ -101,8 +101,10 @@ TEST_CASE("with the gas's lifetime given, a deep well's run ends with a bound fa
                           mirror{}}}};
     run_options options = rough;
     options.background_lifetime = 10 * seconds;
-    const auto found = site_lifetime(
-        make_simulator(paper::atom, ideal_well{20 * mK, 20 * um, 20 * mK}, one, along_z, semiclassical{}), options);
+    const auto found =
+        site_lifetime(make_simulator(model_atom(spin<0>, paper::atom.scales().mass),
+                                     ideal_well{20 * mK, 20 * um, 20 * mK}, one, along_z, semiclassical{}),
+                      options);
     INFO(found);
     CHECK((found.run.converged && found.lifetime_is_lower_bound && found.log10_lifetime_s.value > 2));
     CHECK((found.log10_lifetime_s.error == 0 && !found.log10_lifetime_s.high));

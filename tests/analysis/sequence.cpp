@@ -257,6 +257,34 @@ TEST_CASE("a leak to dark levels takes its share of the atoms for each photon") 
     near(found.photons, (1 - std::exp(-line.leak * photons)) / line.leak, 0.01);
 }
 
+TEST_CASE("a small leak leaves an unseen escape as a bound, and a wave on two axes has the whole leak") {
+    const auto exposure = [](double leak, auto model) {
+        const closed_transition leaky(spin<0>, {atom.mass(), atom.wavelength(), atom.linewidth(), 0, 0, {}, leak});
+        const ideal_well well{1 * mK, 200 * nm, 1 * mK};
+        return sequence{.stages = {{5 * us, make_apparatus(leaky, well, probe(1), {.axes = axes::xz}), model}}};
+    };
+    const sequence_result rare = run_sequence(exposure(1e-8, semiclassical{}), direct{});
+    CHECK(rare.loss_is_upper_bound);
+    CHECK(rare.loss.value > 3 / static_cast<double>(rare.atoms));
+
+    const double leak = 0.01;
+    const sequence_result waves = run_sequence(exposure(leak, quantum_motion{}), {.rounds = 1});
+    near(waves.loss, 1 - std::exp(-leak * rare.photons.value), 0.02);
+    near(waves.photons, (1 - std::exp(-leak * rare.photons.value)) / leak, 0.02);
+}
+
+TEST_CASE("a site that keeps next to no atom adds next to nothing to the survivors' energy, or to its error") {
+    const auto site = [](double survival, estimate energy) {
+        const sequence_point end{.time_s = 1, .survival = {survival}, .axis_energy_uK = {energy}};
+        return sequence_result{
+            .survival = {survival}, .loss = {1 - survival}, .axis_energy_uK = {energy}, .curve = {{}, end}};
+    };
+    const sequence_result all = pool_sequences({site(1, {20, 0.2}), site(1e-4, {200, 50})});
+    CHECK(all.axis_energy_uK[0].value == within(1e-6, 20.02 / 1.0001));
+    CHECK(all.axis_energy_uK[0].error == within(0.01, 0.2));
+    CHECK(all.curve.back().axis_energy_uK[0].value == within(1e-6, 20.02 / 1.0001));
+}
+
 TEST_CASE("a flash is not told of an axis that no beam cools") {
     const auto setup = in_well(300 * uK, 500 * nm, pair(1), {});
     const auto is_told = [&](duration time) {

@@ -80,7 +80,9 @@ class NarrowLines(ProgramTest):
         facts = self.answer("check", STRONTIUM, *settings(*small))
         gaps = [(facts["imaging_detuning_MHz"] - shift) / 30.24 for shift in facts["imaging_sublevel_shifts_MHz"][1:]]
         # Two beams drive two sublevels equally. A warm atom sees them less shifted, by up to 0.03 Gamma.
-        self.assert_near(rate, ground * 1.9e8 * sum(0.001 / (1 + 4 * gap**2) for gap in gaps), 0.05)
+        ends = [ground * 1.9e8 * sum(0.001 / (1 + 4 * (gap - less) ** 2) for gap in gaps) for less in (0, 0.03)]
+        reach = 4 * found["scattering_rate_per_s"]["error"]
+        self.assertTrue(min(ends) - reach < rate < max(ends) + reach, (rate, ends))
 
     def test_refusals_name_the_key(self):
         for file, changes, words in (

@@ -142,12 +142,12 @@ TEST_CASE("chopped light scatters in proportion to its duty, and extra heating a
 TEST_CASE("a pair of beams is two running waves of one beam's strength") {
     for (const auto polarization : {pair_polarization::sigma_plus_minus, pair_polarization::lin_perp_lin}) {
         const auto light = one_axis{-MHz, 3 * strontium.saturation_intensity(), polarization}.bind(strontium.scales());
-        const std::vector<running_wave> waves = light.running_waves();
+        const std::vector<detail::running_wave> waves = light.running_waves();
         REQUIRE(waves.size() == 2);
         CHECK(std::norm(waves[0].rabi[0]) + std::norm(waves[0].rabi[1]) == within(1e-12, 1.5));
         const auto field = light.field(vec3<double>{0, 0, 0.7}, 0.0).rabi;
         for (std::size_t a = 0; a < 2; ++a) {
-            const auto part = [&](const running_wave& w) { return w.rabi[a] * std::polar(1.0, 0.7 * w.k[2]); };
+            const auto part = [&](const detail::running_wave& w) { return w.rabi[a] * std::polar(1.0, 0.7 * w.k[2]); };
             CHECK(std::abs(part(waves[0]) + part(waves[1]) - to_std(field[a])) < 1e-12);
         }
     }

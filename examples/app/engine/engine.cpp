@@ -218,7 +218,10 @@ report frames_of_scenario(node& document, const run_controls& controls, camera_f
         const run_options options = options_of(given, controls);
         report found = run_either(given, options);
         if (found.source) {
-            const stage light({}, apparatus_of(given), any_method{{.model = model_kind::semiclassical}});
+            any_method quick = method_of(given);
+            quick.step = given.method.is_quantum() ? std::nullopt : quick.step;
+            quick.model = model_kind::semiclassical;
+            const stage light({}, apparatus_of(given), quick);
             const double images = 1.0 * given.frame->sites[0] * given.frame->sites[1] * given.frame->count;
             const imaged_atoms source = with_hops(*found.source, light, images, options.after(started), found.record);
             frames = draw_frames(source, *given.frame, options);

@@ -36,16 +36,19 @@ inline bool has_loss_to_divide(const sequence_result& found) {
     return found.has_quantum_motion && found.run.converged && !found.loss_is_upper_bound && found.loss.value > 1e-9;
 }
 
-/// The stages have the models that they name, or the semiclassical one.
-inline sequence_result run_unrefined(sequence_run& only, const sequence& given, const timed_splitting& splitting,
-                                     const run_options& options) {
-    const auto began = std::chrono::steady_clock::now();
-    sequence_result found = only.run();
-    if (only.starts_in_lattice() && has_loss_to_divide(found)) {
-        run_options rough = options.after(began);
-        rough.precision = std::max(options.precision, 0.15);
-        rough.energy_precision = 0.1;
-        divide_loss(sequence_run(given, splitting, rough, quantum_stages::none).run(), found);
+/// For stages that name quantum motion in a lattice. A second, rough run divides their loss.
+inline sequence_result run_and_divide(const sequence& given, const timed_splitting& splitting,
+                                      const run_options& options) {
+    const refinement limits(options);
+    sequence_result found = sequence_run(given, splitting, limits.unfinished(), quantum_stages::named).run();
+    if (!has_loss_to_divide(found)) {
+        limits.finish();
+    } else if (std::optional<run_options> rough = limits.options_after(found.run, "")) {
+        rough->precision = std::max(options.precision, 0.15);
+        rough->energy_precision = 0.1;
+        const sequence_result classical = sequence_run(given, splitting, *rough, quantum_stages::none).run();
+        divide_loss(classical, found);
+        refinement::add_costs(found.run, run_report(found.run), classical.run);
     }
     return found;
 }
@@ -81,7 +84,11 @@ inline timed_splitting usual_splitting(const sequence& given) {
 
 inline sequence_result follow(const sequence& given, const timed_splitting& splitting, const run_options& options) {
     sequence_run only(given, splitting, options, quantum_stages::named_or_chosen);
-    return only.refines() ? run_refined(given, splitting, options) : run_unrefined(only, given, splitting, options);
+    if (only.refines()) {
+        return run_refined(given, splitting, options);
+    }
+    return only.result().has_quantum_motion && only.starts_in_lattice() ? run_and_divide(given, splitting, options)
+                                                                        : only.run();
 }
 
 } // namespace detail

@@ -3,7 +3,7 @@
 // One sequence, pooled over the sites of an array.
 
 #include <molasses/analysis/sequence_result.hpp>
-#include <molasses/analysis/site_average.hpp>
+#include <molasses/analysis/site_statistics.hpp>
 
 namespace molasses {
 namespace detail {
@@ -35,43 +35,58 @@ template <class Of> estimate on_curve(const std::vector<sequence_point>& curve, 
     return {std::lerp(from.value, to.value, share), std::lerp(from.error, to.error, share)};
 }
 
-inline void pool_curves(const std::vector<sequence_result>& sites, std::vector<sequence_point>& curve) {
-    for (sequence_point& point : curve) {
-        const auto mean = [&](auto of) {
-            return across_sites(sites,
-                                [&](const sequence_result& one) { return on_curve(one.curve, point.time_s, of); })
-                .mean;
-        };
-        point.survival = mean(&sequence_point::survival);
-        point.photons = mean(&sequence_point::photons);
-        point.depth_uK = mean([](const sequence_point& p) { return estimate{p.depth_uK}; }).value;
-        point.saturation = mean([](const sequence_point& p) { return estimate{p.saturation}; }).value;
-        for (std::size_t a = 0; a < 3; ++a) {
-            point.axis_energy_uK[a] = mean([a](const sequence_point& p) { return p.axis_energy_uK[a]; });
-        }
-    }
-}
-
-/// The mean of `of(site)`, with each site weighted by `weight(site)`. Sites of no weight may have no such figure.
-template <class Weight, class Of>
-estimate weighted_mean(const std::vector<sequence_result>& sites, Weight weight, Of of) {
-    std::vector<estimate> parts;
+/// The ratio estimator over pairs of a weight and a figure. A site of no weight may have no such figure.
+inline estimate weighted_mean(const std::vector<std::pair<double, estimate>>& sites) {
     double total = 0;
-    for (const sequence_result& one : sites) {
-        if (const double own = (one.*weight).value; own > 0) {
-            parts.push_back(std::invoke(of, one));
-            total += own;
-        }
+    double sum = 0;
+    for (const auto& [weight, figure] : sites) {
+        total += weight > 0 ? weight : 0;
+        sum += weight > 0 ? weight * figure.value : 0;
     }
-    if (parts.empty()) {
+    if (!(total > 0)) {
         return unknown();
     }
-    estimate mean = across_sites(parts, std::identity{}).mean;
-    double shift = -mean.value;
+    const double mean = sum / total;
+    const estimate none{mean, 0, mean, mean};
+    const auto residual = [&](const std::pair<double, estimate>& site) { // these have that mean, and give its error
+        const auto& [weight, figure] = site;
+        const double factor = weight / total * static_cast<double>(sites.size());
+        const double value = mean + factor * (figure.value - mean);
+        const auto moved = [&, from = figure.value](double x) { return value + factor * (x - from); };
+        return weight > 0 ? with_range_of({value, factor * figure.error}, figure, moved) : none;
+    };
+    return across_sites(sites, residual).mean;
+}
+
+template <class Weight, class Of>
+estimate weighted_mean(const std::vector<sequence_result>& sites, Weight&& weight, Of&& of) {
+    std::vector<std::pair<double, estimate>> each;
+    each.reserve(sites.size());
     for (const sequence_result& one : sites) {
-        shift += (one.*weight).value > 0 ? (one.*weight).value / total * std::invoke(of, one).value : 0;
+        each.emplace_back(std::invoke(weight, one).value, std::invoke(of, one));
     }
-    return with_range_of({mean.value + shift, mean.error}, mean, [shift](double x) { return x + shift; });
+    return weighted_mean(each);
+}
+
+inline void pool_curves(const std::vector<sequence_result>& sites, std::vector<sequence_point>& curve) {
+    for (sequence_point& point : curve) {
+        const auto now = [&](auto of) {
+            return [of, time = point.time_s](const sequence_result& one) { return on_curve(one.curve, time, of); };
+        };
+        point.survival = across_sites(sites, now(&sequence_point::survival)).mean;
+        point.photons = across_sites(sites, now(&sequence_point::photons)).mean;
+        point.depth_uK =
+            across_sites(sites, now([](const sequence_point& p) { return estimate{p.depth_uK}; })).mean.value;
+        point.saturation =
+            across_sites(sites, now([](const sequence_point& p) { return estimate{p.saturation}; })).mean.value;
+        for (std::size_t a = 0; a < 3; ++a) {
+            const auto energy = now([a](const sequence_point& p) { return p.axis_energy_uK[a]; });
+            const auto stayed = [&](const sequence_result& one) {
+                return is_finite(energy(one).value) ? now(&sequence_point::survival)(one) : estimate{};
+            };
+            point.axis_energy_uK[a] = weighted_mean(sites, stayed, energy);
+        }
+    }
 }
 
 } // namespace detail

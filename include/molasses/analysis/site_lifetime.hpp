@@ -30,10 +30,11 @@ lifetime_result run_simulator(const Simulator& named, const Splitter& method, co
     return run_atom(named, method, options, with_hops);
 }
 
-/// On SIMD lanes, the phase-space model is compiled once for all apparatus.
-template <number Real, class Apparatus, class Integrator, class Unraveling>
+/// On SIMD lanes and under the library's splitters, the phase-space model is compiled once for all apparatus. A user's
+/// splitter may ask a simulator for its apparatus's parts.
+template <class Splitter, number Real, class Apparatus, class Integrator, class Unraveling>
 auto compiled_once(const simulator<Real, Apparatus, Integrator, Unraveling>& quick) {
-    using setup = std::conditional_t<std::same_as<Real, simd>, any_apparatus, Apparatus>;
+    using setup = std::conditional_t<std::same_as<Real, simd> && counts_strata<Splitter>, any_apparatus, Apparatus>;
     return simulator<Real, setup, Integrator, semiclassical>(quick.setup(), quick.its_integrator(),
                                                              quick.its_unraveling());
 }
@@ -42,7 +43,7 @@ template <number Real, class Apparatus, class Integrator, class Splitter>
     requires(!std::same_as<Apparatus, any_apparatus>)
 lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, semiclassical>& named,
                               const Splitter& method, const run_options& options, bool with_hops) {
-    return run_atom(compiled_once(named), method, options, with_hops);
+    return run_atom(compiled_once<Splitter>(named), method, options, with_hops);
 }
 
 /// A user's splitter may serve only the question that it was given for.
@@ -64,7 +65,7 @@ lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, autom
     if (choice.rates && !has_rates) {
         choice = quick_choice("for this spin, give make_simulator the rate_equations");
     }
-    const auto quick = compiled_once(given);
+    const auto quick = compiled_once<Splitter>(given);
     const auto run = [&]([[maybe_unused]] model_kind model, const run_options& own, bool hops) {
         if constexpr (has_rates && sublevels <= 2) {
             if (model == model_kind::exact_solver) {
@@ -78,7 +79,8 @@ lifetime_result run_simulator(const simulator<Real, Apparatus, Integrator, autom
         }
         if constexpr (Apparatus::has_site) {
             if (model == model_kind::quantum_motion) {
-                return run_with(site_simulator<Real>(quick.setup(), {}), method, own, hops, hops == with_hops);
+                return run_with(site_simulator<Real>(with_lanes<Real>(given.setup()), {}), method, own, hops,
+                                hops == with_hops);
             }
         }
         return run_atom(quick, method, own, hops);

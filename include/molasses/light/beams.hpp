@@ -1,9 +1,9 @@
 #pragma once
 
 #include <molasses/light/chop.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 #include <molasses/light/mirror.hpp>
 #include <molasses/light/polarization.hpp>
-#include <molasses/light/running_wave.hpp>
 
 #include <algorithm>
 #include <complex>

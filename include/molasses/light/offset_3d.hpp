@@ -1,7 +1,7 @@
 #pragma once
 
 #include <molasses/core/random.hpp>
-#include <molasses/light/running_wave.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 
 namespace molasses {
 

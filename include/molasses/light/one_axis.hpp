@@ -1,6 +1,6 @@
 #pragma once
 
-#include <molasses/light/running_wave.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 
 namespace molasses {
 

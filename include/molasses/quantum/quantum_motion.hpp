@@ -6,6 +6,11 @@ namespace molasses {
 
 namespace detail {
 
+/// A user's light need compile for SIMD only if the grid is on that.
+template <number Real, class Apparatus> flat_apparatus with_lanes(const Apparatus& setup) {
+    return std::conditional_t<std::floating_point<Real>, flat_apparatus, any_apparatus>(setup);
+}
+
 /// A `site_simulator` that keeps the type of its apparatus.
 template <number Real, class Apparatus> class grid_simulator : public site_simulator<Real> {
     static_assert(Apparatus::has_site, "Quantum motion needs a trap with a site: a free atom has no basis.");
@@ -14,7 +19,7 @@ public:
     using apparatus_type = Apparatus;
 
     grid_simulator(const Apparatus& setup, const grid_settings& settings)
-        : site_simulator<Real>(with_lanes(setup), settings), setup_(setup) {}
+        : site_simulator<Real>(with_lanes<Real>(setup), settings), setup_(setup) {}
 
     [[nodiscard]] const Apparatus& setup() const { return setup_; }
     [[nodiscard]] grid_simulator under(const conditions& other) const {
@@ -22,10 +27,6 @@ public:
     }
 
 private:
-    static flat_apparatus with_lanes(const Apparatus& setup) {
-        return std::conditional_t<std::floating_point<Real>, flat_apparatus, any_apparatus>(setup);
-    }
-
     Apparatus setup_;
 };
 

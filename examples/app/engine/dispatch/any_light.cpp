@@ -8,7 +8,7 @@ any_field::any_field(const light_kind& kind, const atomic_scales& scales)
     : model_(std::visit([&](const auto& light) { return std::make_shared<const model>(light.bind(scales)); }, kind)),
       summary_(std::visit([](const auto& light) { return light.summary(); }, *model_)) {}
 
-std::vector<running_wave> any_field::running_waves() const {
+any_field::wave_list any_field::running_waves() const {
     return std::visit([](const auto& light) { return light.running_waves(); }, *model_);
 }
 

@@ -8,10 +8,12 @@ namespace engine {
 
 class any_field {
 public:
+    using wave_list = decltype(molasses::beam_list{}.bind(std::declval<molasses::atomic_scales>()).running_waves());
+
     any_field(const light_kind& kind, const molasses::atomic_scales& scales);
 
     [[nodiscard]] molasses::light_summary summary() const { return summary_; }
-    [[nodiscard]] std::vector<molasses::running_wave> running_waves() const;
+    [[nodiscard]] wave_list running_waves() const;
     /// It exists for double and simd.
     template <class Real>
     [[nodiscard]] molasses::field_sample<Real> field(const molasses::vec3<Real>& r, Real time) const;

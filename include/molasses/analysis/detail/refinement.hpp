@@ -13,15 +13,9 @@ public:
     /// It refers to `options`, and what it hands out refers to it.
     explicit refinement(const run_options& options) : options_(&options) {}
 
-    /// A figure that will be refined need be no finer than the quick model's own error, and gets about a minute.
-    [[nodiscard]] run_options first_options(bool all_is_refined) const {
+    /// The options, with no last progress report. `finish` gives that, unless a second run does.
+    [[nodiscard]] run_options unfinished() const {
         run_options own = *options_;
-        own.energy_precision = std::max(own.energy_precision, 0.05);
-        if (all_is_refined) {
-            constexpr double most_work = 6e8;
-            own.precision = std::max(own.precision, 0.3);
-            own.work_limit = std::min(own.work_limit.value_or(most_work), most_work);
-        }
         own.progress = [this](const run_progress& now) {
             if (!now.finished) {
                 report(now);
@@ -29,12 +23,25 @@ public:
         };
         return own;
     }
+    void finish() const { report({.stage = "done", .fraction = 1, .seconds = seconds(), .finished = true}); }
+
+    /// A figure that will be refined need be no finer than the quick model's own error, and gets about a minute.
+    [[nodiscard]] run_options first_options(bool all_is_refined) const {
+        run_options own = unfinished();
+        own.energy_precision = std::max(own.energy_precision, 0.05);
+        if (all_is_refined) {
+            constexpr double most_work = 6e8;
+            own.precision = std::max(own.precision, 0.3);
+            own.work_limit = std::min(own.work_limit.value_or(most_work), most_work);
+        }
+        return own;
+    }
 
     /// What is left after the `first` run, whose `figures` are shown. Empty if a limit has been reached.
     [[nodiscard]] std::optional<run_options> options_after(const run_report& first, const std::string& figures) const {
         run_options rest = *options_;
         rest.earlier_rounds = first.rounds;
-        const double spent = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+        const double spent = seconds();
         if (rest.time_limit) {
             rest.time_limit = *rest.time_limit - spent * units::seconds;
         }
@@ -43,7 +50,7 @@ public:
         }
         if (rest.time_limit.value_or(units::ms) < units::ms || rest.work_limit.value_or(1) < 1 ||
             (rest.rounds && first.rounds >= *rest.rounds) || (rest.stop && rest.stop())) {
-            report({.stage = "done", .fraction = 1, .seconds = spent, .finished = true});
+            finish();
             return std::nullopt;
         }
         report({.stage = "refining",
@@ -82,6 +89,10 @@ public:
     }
 
 private:
+    [[nodiscard]] double seconds() const {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+    }
+
     void report(const run_progress& now) const {
         if (options_->progress) {
             options_->progress(now);

@@ -12,7 +12,7 @@
 
 #include <molasses/atom/spinor.hpp>
 #include <molasses/hamiltonian/detail/far_shifts.hpp>
-#include <molasses/light/running_wave.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 
 #include <functional>
 #include <vector>

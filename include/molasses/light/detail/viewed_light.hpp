@@ -4,7 +4,7 @@
 
 #include <molasses/core/detail/frame.hpp>
 #include <molasses/light/detail/drives.hpp>
-#include <molasses/light/running_wave.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 
 namespace molasses::detail {
 

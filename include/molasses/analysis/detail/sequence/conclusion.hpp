@@ -14,8 +14,9 @@ struct shortfall {
     friend bool operator<(const shortfall& a, const shortfall& b) { return a.factor < b.factor; }
 };
 
-/// A loss under 1e-9 is as good as none, and 3000 atoms bound it by 0.1%.
-inline shortfall shortfall_of(const sequence_result& found, const run_options& options) {
+/// A loss under 1e-9 is as good as none. Where no atom is seen to escape, 3000 atoms bound that by 0.1%, and fewer will
+/// do beside a large leak.
+inline shortfall shortfall_of(const sequence_result& found, bool has_escapes, const run_options& options) {
     const auto over = [](estimate x, double share) { return x.value > 0 ? std::pow(x.error / x.value / share, 2) : 0; };
     estimate energy;
     for (const estimate own : found.axis_energy_uK) {
@@ -24,8 +25,9 @@ inline shortfall shortfall_of(const sequence_result& found, const run_options& o
     }
     const estimate loss = found.loss;
     const bool is_rare = loss.value + 2 * loss.error < 1e-9;
-    const double for_loss = is_rare ? 3000 / static_cast<double>(found.atoms) * (loss.value > 0 ? 0 : 1)
-                                    : over(loss, std::numbers::ln10 * options.precision);
+    const double for_bound =
+        has_escapes ? 0 : 3 / std::max(1e-3, found.leaked.value / 10) / static_cast<double>(found.atoms);
+    const double for_loss = std::max(for_bound, is_rare ? 0 : over(loss, std::numbers::ln10 * options.precision));
     const estimate photons{std::max(found.photons.value, 1.0), found.photons.error};
     return std::max<shortfall>({{for_loss, "loss"},
                                 {std::pow(loss.error / (options.energy_precision / 2), 2), "survival"},
@@ -33,10 +35,12 @@ inline shortfall shortfall_of(const sequence_result& found, const run_options& o
                                 {over(photons, options.energy_precision), "number of photons"}});
 }
 
-/// For a loss that was too rare to see.
-inline void bound_loss(bool ends_in_trap, sequence_result& found) {
-    if (found.loss.value == 0 && ends_in_trap) {
-        found.loss = {std::min(3 / static_cast<double>(found.atoms), 1.0), 0};
+/// For escapes that were too rare to see. They lie anywhere between 0 and their bound.
+inline void bound_loss(bool may_have_escapes, sequence_result& found) {
+    if (const double bound = 3 / static_cast<double>(found.atoms); may_have_escapes && bound < found.leaked.value / 4) {
+        found.loss.error = found.survival.error = std::hypot(found.loss.error, bound / 2);
+    } else if (may_have_escapes) {
+        found.loss = {std::min(found.loss.value + 2 * found.loss.error + bound, 1.0), 0};
         found.loss_is_upper_bound = true;
     }
     // Rounding makes any wave leak by about a millionth in a second.
@@ -89,8 +93,8 @@ inline void leave_only_curves(double share_done, sequence_result& found) {
                               {{"share_done", share_done}});
 }
 
-inline void say_what_is_missing(const run_options& options, sequence_result& found) {
-    const auto [factor, figure] = shortfall_of(found, options);
+inline void say_what_is_missing(const shortfall& worst, sequence_result& found) {
+    const auto [factor, figure] = worst;
     found.run.missing = text("the ", figure, " has too large an error; it needs about ",
                              rounded_up_roughly(std::max(factor, 2.0)), " times as long");
     found.record.warnings.add(warning_kinds::not_converged,

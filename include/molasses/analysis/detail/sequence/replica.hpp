@@ -61,7 +61,7 @@ struct replica_sums {
 struct interval_rules {
     bool imaged = false;
     bool follows_hops = false; ///< from site to site
-    double leak = 0;           ///< the share of the photons after which this replica counts an atom as dark
+    double leak = 0;           ///< the share of the photons after which an atom is dark
 };
 
 class replica {

@@ -92,13 +92,28 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
     return all;
 }
 
+/// What those leave out, and a checkpoint needs to tell one sequence from another.
+inline record further_notes(const timeline& line, const std::vector<double>& sublevels) {
+    record all = line.before->notes();
+    for (const double share : sublevels) {
+        all.add("start.sublevels", share);
+    }
+    for (const timed_stage& stage : line.stages) {
+        all.add(stage.name + ".imaged", stage.given->imaged);
+        if (stage.given->ramps) {
+            all.describe(stage.given->recipe.setup(0.25));
+        }
+    }
+    return all;
+}
+
 /// The light's clock counts turns of its period. That integrates a ramped beat, and is right whenever all beats and
 /// dithers change by one factor. This finds where they do not, by the fields' overlap at the same count.
-inline void review_phases(const piece& last, const piece& now, const std::string& name, record& out) {
+inline bool phases_jump(const piece& last, const piece& now) {
     const hamiltonian_terms& before = last.trap.setup.terms();
     const hamiltonian_terms& next = now.trap.setup.terms();
     if (before.period == next.period || before.period == 0 || now.saturation == 0 || last.saturation == 0) {
-        return;
+        return false;
     }
     std::complex<double> overlap;
     double old_size = 0;
@@ -114,10 +129,7 @@ inline void review_phases(const piece& last, const piece& now, const std::string
         old_size += population(was);
         new_size += population(is);
     }
-    if (std::norm(overlap) < 0.98 * old_size * new_size) {
-        out.warnings.add(warning_kinds::phases_jump, text("The beams' relative phases jump in ", name,
-                                                          ", where their beats do not all change by one factor."));
-    }
+    return std::norm(overlap) < 0.98 * old_size * new_size;
 }
 
 } // namespace molasses::detail

@@ -38,7 +38,10 @@ public:
         result_.record = sequence_notes(given, line_);
         result_.model = line_.choice.reason;
         result_.has_quantum_motion = !line_.followed_axes.empty();
-        control_.identify(result_.record);
+        if (options.checkpoint != nullptr) {
+            control_.identify(result_.record);
+            control_.identify(further_notes(line_, shares_));
+        }
     }
 
     /// Whether quantum motion was picked for it.
@@ -94,7 +97,7 @@ private:
     void run_rounds() {
         saved_.emplace(
             control_, replicas_ * walkers_ * (splitting_.bins + 1),
-            [this](archive& bytes) { bytes(curve_, end_, result_.run.simulated_atom_seconds); },
+            [this](archive& bytes) { bytes(curve_, end_, phase_jumps_, result_.run.simulated_atom_seconds); },
             [this](archive& bytes) { keep_round(bytes); });
         for (take_stock(); !result_.run.converged && !saved_->outcome; take_stock()) {
             if (control_.is_at_limit() || !run_round()) {
@@ -117,9 +120,9 @@ private:
         }
         result_.atoms = rounds() * walkers_ * replicas_ / line_.strata();
         end_.fill(in_uK(), line_.follows_hops, result_);
-        const double factor = shortfall_of(result_, control_.options()).factor;
-        result_.run.converged = factor <= 1;
-        control_.expect("following the atoms", std::max(1 + 1 / done, factor));
+        worst_ = shortfall_of(result_, end_.has_escapes, control_.options());
+        result_.run.converged = worst_.factor <= 1;
+        control_.expect("following the atoms", std::max(1 + 1 / done, worst_.factor));
     }
 
     /// A checkpoint holds a round's replicas as they were before one interval. They can be read only once that
@@ -191,14 +194,14 @@ private:
             const double count = std::ceil(length / std::min(next->interval, std::max(spacing, next->step)));
             next->prepare(length / count);
             if (next != now_) {
-                review_phases(*now_, *next, stage.name, result_.record);
+                if (std::ranges::count(phase_jumps_, index) == 0 && phases_jump(*now_, *next)) {
+                    phase_jumps_.push_back(index);
+                }
                 parallel_for(groups_.size(), control_.options().threads,
                              [&](std::size_t r) { groups_[r].pass_to(*next); });
                 now_ = next;
             }
-            // The strata's losses are taken as independent, so each gets its share of the leak.
-            const interval_rules rules{stage.given->imaged, line_.follows_hops,
-                                       now_->trap.setup.terms().leak / static_cast<double>(line_.strata())};
+            const interval_rules rules{stage.given->imaged, line_.follows_hops, now_->trap.setup.terms().leak};
             for (std::uint64_t n = 1; static_cast<double>(n) <= count; ++n) {
                 if (!advance(length / count, rules)) {
                     return false;
@@ -273,14 +276,19 @@ private:
                                              "% of the atoms lie at the edge of the grid's sides, ",
                                              "so energy and loss may be far off: raise `quantum_motion.side_states`."));
         }
+        for (const std::size_t index : phase_jumps_) {
+            result_.record.warnings.add(warning_kinds::phases_jump,
+                                        text("The beams' relative phases jump in ", line_.stages[index].name,
+                                             ", where their beats do not all change by one factor."));
+        }
         if (rounds() == 0) {
             leave_only_curves(time_ / line_.duration, result_);
             return;
         }
-        bound_loss(line_.stages.back().halfway.holds(), result_);
+        bound_loss(!end_.has_escapes && line_.stages.back().halfway.holds(), result_);
         add_ranges(line_, result_);
         if (!result_.run.converged) {
-            say_what_is_missing(control_.options(), result_);
+            say_what_is_missing(worst_, result_);
         }
     }
 
@@ -310,6 +318,8 @@ private:
 
     std::vector<moment_tally> curve_;
     final_tally end_;
+    std::vector<std::size_t> phase_jumps_; ///< the stages that have them
+    shortfall worst_{};
     sequence_result result_;
 };
 

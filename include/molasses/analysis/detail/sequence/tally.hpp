@@ -94,19 +94,24 @@ public:
         }
         loss_.resize(std::max(loss_.size(), group.stratum + 1));
         loss_[group.stratum].add(group.sums.left + group.sums.leaked);
+        leaked_.add(group.sums.leaked);
         photons_.add(photons);
         edge.add(at_edge, weight);
     }
 
+    /// The strata's escapes are independent. Each of them has the whole leak, which must count once.
     [[nodiscard]] estimate loss() const {
         estimate all;
-        for (const ratio_sum& stratum : loss_) {
-            const estimate own = stratum.result();
+        const double dark = std::min(leaked().value, 1 - 1e-12);
+        for (std::size_t n = 0; n < loss_.size(); ++n) {
+            estimate own = loss_[n].result();
+            own = n == 0 ? own : estimate{std::max(own.value - dark, 0.0) / (1 - dark), own.error / (1 - dark)};
             all = {all.value + own.value * (1 - all.value),
                    std::hypot(all.error * (1 - own.value), own.error * (1 - all.value))};
         }
         return {std::clamp(all.value, 0.0, 1.0), all.error};
     }
+    [[nodiscard]] estimate leaked() const { return leaked_.result(); }
 
     [[nodiscard]] sequence_point result(double in_uK) const {
         sequence_point found = point;
@@ -118,10 +123,11 @@ public:
         return found;
     }
 
-    void keep(archive& bytes) { bytes(point, kinetic, quanta, edge, loss_, photons_, energy_); }
+    void keep(archive& bytes) { bytes(point, kinetic, quanta, edge, loss_, leaked_, photons_, energy_); }
 
 private:
     std::vector<ratio_sum> loss_;
+    ratio_sum leaked_;
     ratio_sum photons_;
     vec3<ratio_sum> energy_;
 };
@@ -130,13 +136,14 @@ private:
 class final_tally {
 public:
     moment_tally atoms;
+    bool has_escapes = false; ///< over the lip
 
     /// Replicas of the same `group` are pooled for the errors of an image.
     void add(const replica_sums& sums, std::size_t group) {
         hopped_.add(sums.hopped);
         returned_.add(sums.returned);
         gone_.add(sums.gone + sums.leaked);
-        leaked_.add(sums.leaked, sums.left + sums.leaked);
+        has_escapes = has_escapes || sums.left > 0;
         distance_.add(sums.distance, sums.hopped);
         photons_.add(sums.photons);
         exposures_.resize(std::max(exposures_.size(), group + 1));
@@ -149,9 +156,7 @@ public:
         const sequence_point last = atoms.result(in_uK);
         out.survival = last.survival;
         out.loss = atoms.loss();
-        const estimate dark = left_ > 0 ? leaked_.result() : estimate{};
-        out.leaked = {dark.value * out.loss.value,
-                      std::hypot(dark.error * out.loss.value, dark.value * out.loss.error)};
+        out.leaked = atoms.leaked();
         out.photons = last.photons;
         out.axis_energy_uK = last.axis_energy_uK;
         for (std::size_t a = 0; a < 3; ++a) {
@@ -173,11 +178,10 @@ public:
     }
 
     void keep(archive& bytes) {
-        bytes(atoms, leaked_, hopped_, returned_, gone_, distance_, photons_, exposures_, left_, stayed_);
+        bytes(atoms, has_escapes, hopped_, returned_, gone_, distance_, photons_, exposures_, left_, stayed_);
     }
 
 private:
-    ratio_sum leaked_; ///< over the whole loss
     ratio_sum hopped_;
     ratio_sum returned_;
     ratio_sum gone_;

@@ -4,7 +4,7 @@
 // kernel units of the cooling line.
 
 #include <molasses/detail/hermitian_vectors.hpp>
-#include <molasses/light/running_wave.hpp>
+#include <molasses/light/detail/running_wave.hpp>
 #include <molasses/quantum/detail/site_model.hpp>
 
 namespace molasses::detail {

@@ -6,18 +6,16 @@
 
 #include <vector>
 
-namespace molasses {
+namespace molasses::detail {
 
-/// What the library's own lights return from `running_waves()`, in kernel units.
+/// In kernel units.
 struct running_wave {
     vec3<double> k{};
     vec3<std::complex<double>> rabi{};
     double beat = 0; ///< its detuning, less the light's
-    detail::chopper shutter{};
+    chopper shutter{};
     double swing = 0; ///< the bandwidth of its dithers
 };
-
-namespace detail {
 
 /// Appends the two beams of a pair along `axis`. The field A exp(iu) + B exp(-iu) has the slope i (A - B) at u = 0.
 inline void add_pair(std::vector<running_wave>& waves, const beam_pair& pair, std::size_t axis, double beat = 0,
@@ -35,5 +33,4 @@ inline void add_pair(std::vector<running_wave>& waves, const beam_pair& pair, st
 template <class Light>
 concept has_running_waves = requires(const Light light) { light.running_waves(); };
 
-} // namespace detail
-} // namespace molasses
+} // namespace molasses::detail
