@@ -82,18 +82,19 @@ private:
     /// Half a drift, a push and half a drift. Each photon gives two kicks of hbar k, which the moving axes share.
     void step(walker& atom, double dt) const {
         const double kick = std::sqrt(2 * rate_ * dt / setup_.moving_axes());
-        for (std::size_t a = 0; a < 3; ++a) {
-            if (setup_.moves(a)) {
-                atom.r[a] += dt / 2 * atom.p[a] / setup_.mass();
-                vec3<double> ahead = atom.r;
-                vec3<double> behind = atom.r;
-                ahead[a] += 1e-4;
-                behind[a] -= 1e-4;
-                const double force = (setup_.scalar_shifts(behind).first - setup_.scalar_shifts(ahead).first) / 2e-4;
-                atom.p[a] += dt * (force - damping_ * atom.p[a]) + (atom.random.uniform() < 0.5 ? kick : -kick);
+        const auto drift = [&] {
+            for (std::size_t a = 0; a < 3; ++a) {
                 atom.r[a] += dt / 2 * atom.p[a] / setup_.mass();
             }
+        };
+        drift();
+        const vec3<double> force = setup_.trap_force(atom.r);
+        for (std::size_t a = 0; a < 3; ++a) {
+            if (setup_.moves(a)) {
+                atom.p[a] += dt * (force[a] - damping_ * atom.p[a]) + (atom.random.uniform() < 0.5 ? kick : -kick);
+            }
         }
+        drift();
     }
 
     flat_apparatus setup_;

@@ -99,6 +99,21 @@ TEST_CASE("a model of the user's own runs a steady state, a sequence and a site 
     check_all_questions(hmcme{});
 }
 
+TEST_CASE("a sequence stops at a state that is no number") {
+    struct broken_model : manual::langevin_model {
+        using langevin_model::langevin_model;
+        std::array<observation, 1> advance(batch& one) const {
+            one.p[2] = checks::not_a_number;
+            return langevin_model::advance(one);
+        }
+    };
+    struct broken {
+        static broken_model bind(const flat_apparatus& setup) { return broken_model(setup); }
+    };
+    const sequence given{.stages = {{1 * us, make_apparatus(atom, well_of(6), light, along_z), broken{}}}};
+    CHECK_THROWS_AS(static_cast<void>(run_sequence(given)), std::runtime_error);
+}
+
 TEST_CASE("a sequence's average over sites is the mean of its sites") {
     const std::vector<imaged_site> sites{{.depth_factor = 0.6}, {.depth_factor = 1}};
     std::vector<sequence_result> each;

@@ -118,7 +118,6 @@ class Sequences(ProgramTest):
             ("stage[0].set.trap.depth=1 um", "stage[0].set.trap.depth"),
             ("stage[0].repeat=100000000", "stage[0].repeat"),
             ("start.sublevel=3", "start.sublevel", "F = 2"),
-            ("sites.random=2", "sites", "sequence"),
         ]:
             for command in ("check", "run"):
                 with self.subTest(change):

@@ -37,9 +37,9 @@ template <class Simulator> bool keeps_excited(const Simulator& sim) {
     return semiclassical{}.bind(sim.setup()).plan().layout.kept[0] != 0;
 }
 
-/// The rate at which the variance of p_z grows, for an atom at rest at the origin. It is the second cumulant of the
+/// The variance of p_z after a `time`, over that time, for an atom at rest at the origin. It is the second cumulant of the
 /// master equation in which the two sides of rho lie a distance x apart, plus the share of the emission's recoil.
-double exact_diffusion(const detail::hamiltonian_terms& terms) {
+double exact_diffusion(const detail::hamiltonian_terms& terms, double time) {
     using matrix = Eigen::MatrixXcd;
     const Eigen::Index size = terms.size();
     const matrix one = matrix::Identity(size, size);
@@ -63,7 +63,9 @@ double exact_diffusion(const detail::hamiltonian_terms& terms) {
     const matrix force = -terms.gradient({}, 0, 2);
     const Eigen::VectorXcd pushed = 0.5 * (sides(force, one) + sides(one, force)) * rho;
     const Eigen::VectorXcd response = solver * (rho * trace.dot(pushed) - pushed);
-    double variance = 2 * (force * response.reshaped(size, size)).trace().real();
+    // The integral of (1 - t / time) times the force's correlation, where that has died out by the end.
+    const Eigen::VectorXcd in_time = response + solver * response / time;
+    double variance = 2 * (force * in_time.reshaped(size, size)).trace().real();
     for (std::size_t a = 0; a < 3; ++a) { // a dipole along z sends 1/5 of its k^2 that way, and the others 2/5
         variance += (a == 2 ? 0.2 : 0.4) * (jumps[a].adjoint() * jumps[a] * rho.reshaped(size, size)).trace().real();
     }
@@ -134,7 +136,7 @@ TEST_CASE("semiclassical: an atom at rest has the master equation's diffusion, w
             for (const double p : momenta) {
                 variance.add(std::pow(p - mean.value * time, 2) / time);
             }
-            const double exact = exact_diffusion(sim.setup().terms());
+            const double exact = exact_diffusion(sim.setup().terms(), time);
             agrees(variance, exact, (keep ? 0.13 : 0.07) * exact);
         }
     }

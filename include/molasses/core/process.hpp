@@ -1,5 +1,6 @@
 #pragma once
 
+#include <molasses/core/errors.hpp>
 #include <molasses/core/random.hpp>
 
 #include <algorithm>
@@ -88,6 +89,18 @@ concept has_hot_start =
     process<T> && requires(const T walk, typename T::walker one, stream_id stream) { walk.heat(one, 0.1, stream); };
 
 namespace detail {
+
+inline void require_finite(const observation& seen) {
+        if (!is_finite(seen.score + seen.energy + seen.activity)) {
+            throw std::runtime_error("a trajectory's state is no longer finite: check the policies' values, "
+                                     "or take a smaller step");
+        }
+}
+
+inline void validate(const process_scales& scales) {
+    require_positive({"method", "the tick of the process"}, scales.tick);
+    require_positive({"method", "the cost of the process's tick"}, scales.cost);
+}
 
 template <class T> struct context_of {
     struct type {};

@@ -66,6 +66,18 @@ public:
         return all_->scalar_shifts(r);
     }
 
+    /// Minus the gradient of the ground level's, in hbar k Gamma.
+    [[nodiscard]] vec3<double> trap_force(const vec3<double>& r) const {
+        vec3<double> force{};
+        for (const detail::static_term& term : terms().statics) {
+            const vec3<double> slope = term.shape(r).gradient;
+            for (std::size_t a = 0; a < 3; ++a) {
+                force[a] -= term.shift.ground * slope[a];
+            }
+        }
+        return force;
+    }
+
     /// The period and the bandwidth of all the light, and the cooling light's detuning as it was given.
     [[nodiscard]] const light_summary& summary() const { return all_->light; }
     /// Laser minus the free atom's line, in Gamma.

@@ -27,6 +27,7 @@ public:
     run_control(run_options options, const process_scales& scales, bool wants_hop_rate = true)
         : options_(std::move(options)), scales_(scales), wants_hop_rate_(wants_hop_rate),
           rounds_(options_.earlier_rounds) {
+        detail::validate(scales);
         detail::require_positive("precision", options_.precision);
         detail::require_positive("energy_precision", options_.energy_precision);
         detail::require_positive("time_limit", options_.time_limit.value_or(units::seconds));

@@ -94,12 +94,11 @@ public:
     /// The same, in a sublevel of the cooled level picked at random.
     [[nodiscard]] walker start(stream_id stream, double turns = 0) const {
         stream_source random(stream);
-        std::vector<std::complex<double>> ground(places_.size());
-        std::size_t picked = random.below(ground.size());
+        std::size_t picked = random.below(places_.size());
         while (setup().terms().ground_level[picked] != 0) {
-            picked = random.below(ground.size());
+            picked = random.below(places_.size());
         }
-        ground[picked] = 1;
+        const auto ground = [picked](std::size_t g) { return std::complex<double>(g == picked ? 1 : 0); };
         return at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), stream, turns);
     }
 
@@ -193,7 +192,8 @@ public:
     }
 
     [[nodiscard]] walker load(const handed_atom& given, stream_source& random) const {
-        walker one = at_rest(detail::internal_state_of<levels, scalar>(model_, given.ground, places_), random.next(),
+        const auto ground = [&](std::size_t g) { return given.ground.at(g); };
+        walker one = at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), random.next(),
                              given.turns);
         const auto own = model_.packet_energy(one.internal);
         const handed_atom centre = detail::less_zero_point(given, setup(), {own[0], own[1], own[2]});

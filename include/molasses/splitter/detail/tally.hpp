@@ -32,10 +32,7 @@ struct tally {
 
     /// `cell` is the histogram's; 0 keeps none.
     void add(const observation& seen, double weight, double cell) {
-        if (!is_finite(seen.score + seen.energy + seen.activity)) {
-            throw std::runtime_error("a trajectory's state is no longer finite: check the policies' values, "
-                                     "or take a smaller step");
-        }
+        require_finite(seen);
         ticks += weight;
         escapes += seen.escaped ? weight : 0;
         if (const double lost = weight * seen.loss.value_or(seen.escaped ? 1 : 0); lost > 0) {

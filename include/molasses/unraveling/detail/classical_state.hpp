@@ -16,18 +16,19 @@ struct levels_of<Apparatus> {
     using type = typename Apparatus::levels;
 };
 
-/// `places` has each ground state's place in a spinor.
-template <class Levels, number Real, class Model>
-auto internal_state_of(const Model& model, std::span<const std::complex<double>> ground,
-                       [[maybe_unused]] const std::vector<std::size_t>& places) {
+/// `ground(g)` is the amplitude of ground state g, and `places` has each one's place in a spinor.
+template <class Levels, number Real, class Model, class Ground = std::complex<double> (*)(std::size_t)>
+auto internal_state_of(const Model& model, const Ground& ground, const std::vector<std::size_t>& places) {
     if constexpr (std::is_void_v<Levels>) {
-        std::vector<amplitude<Real>> psi;
-        std::ranges::transform(ground, std::back_inserter(psi), [](std::complex<double> z) { return as<Real>(z); });
+        std::vector<amplitude<Real>> psi(places.size());
+        for (std::size_t g = 0; g < places.size(); ++g) {
+            psi[g] = as<Real>(ground(g));
+        }
         return model.start_in(std::move(psi));
     } else {
         spinor<Levels, Real> psi;
-        for (std::size_t g = 0; g < ground.size(); ++g) {
-            psi.ground.at(places.at(g)) = as<Real>(ground[g]);
+        for (std::size_t g = 0; g < places.size(); ++g) {
+            psi.ground.at(places[g]) = as<Real>(ground(g));
         }
         return model.start(psi);
     }

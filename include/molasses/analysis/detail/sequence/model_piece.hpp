@@ -24,6 +24,7 @@ template <motion_model Model> class model_piece final : public piece {
 public:
     explicit model_piece(Model model) : piece(model.setup()), model_(std::move(model)) {
         const process_scales scales = model_.scales();
+        validate(scales);
         is_on_grid = carries;
         work = scales.cost / scales.tick;
         step = interval = scales.tick;
@@ -86,7 +87,11 @@ public:
     }
 
     [[nodiscard]] handed_atom unload(const walker_store& walkers, std::size_t n, stream_source& random) const override {
-        return model_.unload(get(static_cast<const store&>(walkers), n), random);
+        handed_atom atom = model_.unload(get(static_cast<const store&>(walkers), n), random);
+        if (atom.ground.size() != trap.setup.ground_states()) {
+            throw bad_input("a model's unload must give an amplitude for each ground state", "method");
+        }
+        return atom;
     }
 
     [[nodiscard]] bool take_over(walker_store& walkers, const piece& before,
@@ -147,6 +152,7 @@ public:
 
 private:
     void add(const observation& seen, weighted_atom::interval& sum) const {
+        require_finite(seen);
         sum.score = seen.score;
         sum.energy = seen.energy;
         sum.expected += seen.activity * tick_;
