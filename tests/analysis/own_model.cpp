@@ -108,7 +108,7 @@ TEST_CASE("a sequence stops at a state that is no number") {
         }
     };
     struct broken {
-        static broken_model bind(const flat_apparatus& setup) { return broken_model(setup); }
+        static broken_model bind(const flat_apparatus& setup) { return broken_model{setup}; }
     };
     const sequence given{.stages = {{1 * us, make_apparatus(atom, well_of(6), light, along_z), broken{}}}};
     CHECK_THROWS_AS(static_cast<void>(run_sequence(given)), std::runtime_error);

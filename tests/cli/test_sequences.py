@@ -46,7 +46,12 @@ class Sequences(ProgramTest):
 
     def test_each_method_and_an_average_over_sites_give_the_same_photons(self):
         usual = self.photons()
-        for change in ("method.splitter=hmcme", "method.splitter=none", "method.integrator=paper-rk3", "sites.random=3"):
+        for change in (
+            "method.splitter=hmcme",
+            "method.splitter=none",
+            "method.integrator=paper-rk3",
+            "sites.random=3",
+        ):
             with self.subTest(change):
                 self.assertAlmostEqual(self.photons(change) / usual, 1, delta=0.03)
 

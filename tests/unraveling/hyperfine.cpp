@@ -36,8 +36,8 @@ beam_list beams(const atomic_scales& scales, double detuning, double saturation)
 }
 
 /// Expects trajectories held at the centre to scatter, go dark and be pushed as the density matrix says. The force may
-/// be off by the share `slack` of itself. Such a model has eliminated the excited level, which errs in the rate by about
-/// twice that level's share.
+/// be off by the share `slack` of itself. Such a model has eliminated the excited level, which errs in the rate by
+/// about twice that level's share.
 template <class Simulator>
 void check_against_density_matrix(const Simulator& sim, double time, double precision, double slack = 0) {
     const force_result exact = average_force(sim.setup(), at_rest{});
@@ -52,7 +52,7 @@ void check_against_density_matrix(const Simulator& sim, double time, double prec
         force.add(atom.p[2] / elapsed);
     });
     checks::agrees(rate, exact.excited_population, precision * exact.excited_population,
-slack > 0 ? 2 * exact.excited_population : 0);
+                   slack > 0 ? 2 * exact.excited_population : 0);
     checks::agrees(dark, exact.dark_share, 5 * precision * exact.dark_share);
     checks::agrees(force, exact.force, 3 * precision * exact.excited_population, slack);
 }

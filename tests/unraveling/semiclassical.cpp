@@ -37,8 +37,8 @@ template <class Simulator> bool keeps_excited(const Simulator& sim) {
     return semiclassical{}.bind(sim.setup()).plan().layout.kept[0] != 0;
 }
 
-/// The variance of p_z after a `time`, over that time, for an atom at rest at the origin. It is the second cumulant of the
-/// master equation in which the two sides of rho lie a distance x apart, plus the share of the emission's recoil.
+/// The variance of p_z after a `time`, over that time, for an atom at rest at the origin. It is the second cumulant of
+/// the master equation in which the two sides of rho lie a distance x apart, plus the share of the emission's recoil.
 double exact_diffusion(const detail::hamiltonian_terms& terms, double time) {
     using matrix = Eigen::MatrixXcd;
     const Eigen::Index size = terms.size();

@@ -58,7 +58,9 @@ struct sequence_result {
                 << "loss             " << (found.loss_is_upper_bound ? "below " : "") << found.loss
                 << range_text(found.loss) << '\n';
             if (detail::is_finite(found.hopped.value)) {
-                out << "  hopped         " << found.hopped << '\n' << "  returned       " << found.returned << '\n' << "  gone           " << found.gone << '\n';
+                out << "  hopped         " << found.hopped << '\n'
+                    << "  returned       " << found.returned << '\n'
+                    << "  gone           " << found.gone << '\n';
             }
             if (found.leaked.value > 0) {
                 out << "  leaked         " << found.leaked << '\n';

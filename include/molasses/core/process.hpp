@@ -91,10 +91,10 @@ concept has_hot_start =
 namespace detail {
 
 inline void require_finite(const observation& seen) {
-        if (!is_finite(seen.score + seen.energy + seen.activity)) {
-            throw std::runtime_error("a trajectory's state is no longer finite: check the policies' values, "
-                                     "or take a smaller step");
-        }
+    if (!is_finite(seen.score + seen.energy + seen.activity)) {
+        throw std::runtime_error("a trajectory's state is no longer finite: check the policies' values, "
+                                 "or take a smaller step");
+    }
 }
 
 inline void validate(const process_scales& scales) {

@@ -30,7 +30,7 @@ template <class Levels, class Trap, class Light>
         r[a] = position[a] / scales.length;
     }
     detail::require_non_negative("time", time);
-    const auto terms = setup.terms();
+    const auto& terms = setup.terms();
     auto h = terms.at(r, time / scales.time);
     const Eigen::SelfAdjointEigenSolver<decltype(h)> solver(h);
 

@@ -18,7 +18,7 @@ public:
     static constexpr bool has_site = well_model<Trap>;
 
     /// From the models of the three, and the record of what they were made from. `make_apparatus` is simpler.
-    apparatus(Levels atom, Trap trap, Light light, const conditions& given, record inputs)
+    apparatus(const Levels& atom, const Trap& trap, const Light& light, const conditions& given, record inputs)
         : apparatus(flat_apparatus(flatten(atom, trap, light, given, inputs)), atom, trap, light) {
         inputs_ = std::move(inputs);
     }
@@ -32,8 +32,8 @@ public:
     [[nodiscard]] apparatus under(const conditions& other) const { return {atom_, trap_, light_, other, inputs_}; }
 
 private:
-    apparatus(const flat_apparatus& flat, const Levels& atom, const Trap& trap, const Light& light)
-        : flat_apparatus(flat), atom_(atom), trap_(trap), light_(light) {}
+    apparatus(const flat_apparatus& flat, Levels atom, Trap trap, Light light)
+        : flat_apparatus(flat), atom_(std::move(atom)), trap_(std::move(trap)), light_(std::move(light)) {}
 
     static contents flatten(const Levels& atom, const Trap& trap, const Light& light, const conditions& given,
                             const record& inputs) {

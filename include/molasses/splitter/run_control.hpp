@@ -48,7 +48,7 @@ public:
     [[nodiscard]] double work_limit() const { return options_.work_limit.value_or(scales_.work_limit); }
     /// Whether that limit holds. The default one gives way to any other, and lets the first round end.
     [[nodiscard]] bool limits_work() const {
-        return options_.work_limit || !(options_.time_limit || options_.rounds || rounds_ == options_.earlier_rounds);
+        return options_.work_limit || (!options_.time_limit && !options_.rounds && rounds_ > options_.earlier_rounds);
     }
 
     /// The ticks that make a round, for this many walkers. Large walkers get longer rounds, so that a replica's stay in

@@ -193,8 +193,8 @@ public:
 
     [[nodiscard]] walker load(const handed_atom& given, stream_source& random) const {
         const auto ground = [&](std::size_t g) { return given.ground.at(g); };
-        walker one = at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), random.next(),
-                             given.turns);
+        walker one =
+            at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), random.next(), given.turns);
         const auto own = model_.packet_energy(one.internal);
         const handed_atom centre = detail::less_zero_point(given, setup(), {own[0], own[1], own[2]});
         for (std::size_t a = 0; a < 3; ++a) {

@@ -73,7 +73,7 @@ template <level_structure Levels, class Scalar, std::size_t Terms> struct shift_
             }
         }
         // The states that the atom lacks are coupled to none, and lie so high that none is the lowest.
-        const Scalar out_of_reach = as<Scalar>(1e6);
+        const auto out_of_reach = as<Scalar>(1e6);
         for (std::size_t g = 0; g < Levels::ground_states; ++g) {
             uniform.ground_matrix.diagonal[g] += std::ranges::count(places.ground, g) == 0 ? out_of_reach : 0;
         }

@@ -89,6 +89,7 @@ public:
     /// The one whose light matters most: by its time, times its strength.
     [[nodiscard]] const timed_stage& brightest() const {
         std::vector<double> doses;
+        doses.reserve(stages.size());
         for (const timed_stage& one : stages) {
             doses.push_back(static_cast<double>(one.passes) * one.given->duration.si() *
                             one.halfway.site_rabi_squared());
