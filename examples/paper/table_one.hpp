@@ -14,8 +14,11 @@ using namespace molasses::units;
 inline const molasses::closed_transition atom{molasses::species::rb87};
 inline const frequency linewidth = atom.linewidth();
 
-inline const molasses::lattice trap{
-    .detuning = 2000 * linewidth, .intensity = 3.0e4 * mW_per_cm2, .excited = molasses::excited_level::unshifted};
+/// As in the paper, it neither shifts the excited level nor scatters.
+inline const molasses::lattice trap{.detuning = 2000 * linewidth,
+                                    .intensity = 3.0e4 * mW_per_cm2,
+                                    .excited = molasses::excited_level::unshifted,
+                                    .scattering = false};
 
 inline const molasses::alternating_1d alternating{
     .detuning = -4 * linewidth, .intensity = 10.8 * mW_per_cm2, .flash = 18 * us};

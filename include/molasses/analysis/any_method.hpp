@@ -92,6 +92,7 @@ struct any_method : method_settings {
     /// Throws the `bad_input` that `run` would.
     template <class Row = detail::model_row>
     [[nodiscard]] run_forecast check(const any_apparatus& setup, const run_options& options = {}) const {
+        detail::require_held_against_gravity(setup);
         const model_choice best = choice_for(setup, options);
         const model_kind kind = model == model_kind::automatic ? best.model : model;
         record notes = detail::row_for<Row>(kind, setup).check(setup, *this, options);
@@ -138,13 +139,14 @@ struct any_method : method_settings {
                 : has_grid         ? naming::quantum
                                    : naming::classical,
                 setup_at,
-                [=](double share, bool on_grid, const detail::sequence_basis& basis) {
-                    const any_apparatus setup = setup_at(share);
-                    const flat_apparatus& well = on_grid ? basis.deepest.value() : setup;
-                    return detail::row_for<Row>(kind(on_grid), well).follow(setup, settings(on_grid), basis);
+                [=](const detail::piece_request& wanted) {
+                    const any_apparatus setup = wanted.applied_to(setup_at(wanted.when));
+                    const flat_apparatus& well = wanted.on_grid ? wanted.basis->deepest.value() : setup;
+                    return detail::row_for<Row>(kind(wanted.on_grid), well)
+                        .follow(setup, settings(wanted.on_grid), *wanted.basis);
                 },
                 [=](bool on_grid, const run_options& options) {
-                    const any_apparatus setup = setup_at(0);
+                    const any_apparatus setup = setup_at({});
                     return equilibrium_result(
                         detail::row_for<Row>(kind(on_grid), setup).run(setup, settings(on_grid), options));
                 }};

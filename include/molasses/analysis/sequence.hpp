@@ -36,17 +36,36 @@ inline bool has_loss_to_divide(const sequence_result& found) {
     return found.has_quantum_motion && found.run.converged && !found.loss_is_upper_bound && found.loss.value > 1e-9;
 }
 
+/// Sets a run up within the limits of `options`, and calls `use` with it.
+template <class Use>
+sequence_result with_run(const sequence& given, const timed_splitting& splitting, const run_options& options,
+                         quantum_stages quantum, Use&& use) {
+    std::optional<sequence_run> run;
+    if (run_watched(
+            options, [&] { run.emplace(given, splitting, options, quantum); }, true)) {
+        return use(*run);
+    }
+    sequence_result nothing{.run = {.seed = options.seed}};
+    leave_only_curves(0, nothing);
+    return nothing;
+}
+
+inline sequence_result run_once(const sequence& given, const timed_splitting& splitting, const run_options& options,
+                                quantum_stages quantum) {
+    return with_run(given, splitting, options, quantum, [](sequence_run& run) { return run.run(); });
+}
+
 /// For stages that name quantum motion in a lattice. A second, rough run divides their loss.
 inline sequence_result run_and_divide(const sequence& given, const timed_splitting& splitting,
                                       const run_options& options) {
     const refinement limits(options);
-    sequence_result found = sequence_run(given, splitting, limits.unfinished(), quantum_stages::named).run();
+    sequence_result found = run_once(given, splitting, limits.unfinished(), quantum_stages::named);
     if (!has_loss_to_divide(found)) {
         limits.finish();
     } else if (std::optional<run_options> rough = limits.options_after(found.run, "")) {
         rough->precision = std::max(options.precision, 0.15);
         rough->energy_precision = 0.1;
-        const sequence_result classical = sequence_run(given, splitting, *rough, quantum_stages::none).run();
+        const sequence_result classical = run_once(given, splitting, *rough, quantum_stages::none);
         divide_loss(classical, found);
         refinement::add_costs(found.run, run_report(found.run), classical.run);
     }
@@ -56,7 +75,7 @@ inline sequence_result run_and_divide(const sequence& given, const timed_splitti
 inline sequence_result run_refined(const sequence& given, const timed_splitting& splitting,
                                    const run_options& options) {
     const refinement limits(options);
-    sequence_result first = sequence_run(given, splitting, limits.first_options(true), quantum_stages::named).run();
+    sequence_result first = run_once(given, splitting, limits.first_options(true), quantum_stages::named);
     first.model = "semiclassical: a first answer, for quantum motion to refine";
     const auto rest = limits.options_after(first.run, text("loss             ", first.loss, range_text(first.loss),
                                                            "\nphotons          ", first.photons, '\n'));
@@ -64,7 +83,7 @@ inline sequence_result run_refined(const sequence& given, const timed_splitting&
         refinement::leave_unrefined(first.run, first.record, std::nullopt);
         return first;
     }
-    const sequence_result refined = sequence_run(given, splitting, *rest, quantum_stages::named_or_chosen).run();
+    const sequence_result refined = run_once(given, splitting, *rest, quantum_stages::named_or_chosen);
     const auto width = [](const estimate& loss) { return loss.high.value_or(loss.value) - loss.low.value_or(0); };
     const bool says_more =
         refined.run.converged || !first.run.settled || (refined.run.settled && width(refined.loss) < width(first.loss));
@@ -83,12 +102,15 @@ inline timed_splitting usual_splitting(const sequence& given) {
 }
 
 inline sequence_result follow(const sequence& given, const timed_splitting& splitting, const run_options& options) {
-    sequence_run only(given, splitting, options, quantum_stages::named_or_chosen);
-    if (only.refines()) {
-        return run_refined(given, splitting, options);
-    }
-    return only.result().has_quantum_motion && only.starts_in_lattice() ? run_and_divide(given, splitting, options)
-                                                                        : only.run();
+    const auto began = std::chrono::steady_clock::now();
+    return with_run(given, splitting, options, quantum_stages::named_or_chosen, [&](sequence_run& only) {
+        if (only.refines()) {
+            return run_refined(given, splitting, options.after(began));
+        }
+        return only.result().has_quantum_motion && only.starts_in_lattice()
+                   ? run_and_divide(given, splitting, options.after(began))
+                   : only.run();
+    });
 }
 
 } // namespace detail

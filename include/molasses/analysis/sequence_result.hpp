@@ -22,7 +22,8 @@ struct photon_share {
     double left = 0;
 };
 
-/// What became of the atoms in a `sequence`. An atom that is not bound at the end counts as having left.
+/// What became of the atoms in a `sequence`. An atom that is not bound when it was last in a trap counts as having
+/// left.
 struct sequence_result {
     double duration_s = 0;
     double exposure_s = 0; ///< of the stages that are imaged
@@ -52,7 +53,6 @@ struct sequence_result {
     estimate leaked{};               ///< the part of the loss that goes to dark levels. It counts as `gone`.
 
     friend std::ostream& operator<<(std::ostream& out, const sequence_result& found) {
-        detail::print_unsettled(out, found.run.settled, found.record);
         if (found.run.settled) {
             out << "survival         " << found.survival << range_text(found.survival) << '\n'
                 << "loss             " << (found.loss_is_upper_bound ? "below " : "") << found.loss
@@ -71,7 +71,7 @@ struct sequence_result {
         }
         out << "atoms            " << found.atoms << ", " << (found.run.converged ? "converged" : "NOT converged")
             << (found.run.missing.empty() ? "" : ": ") << found.run.missing << '\n';
-        return detail::print_warnings(out, found.record, found.run.settled);
+        return detail::print_warnings(out, found.record);
     }
 };
 

@@ -3,6 +3,7 @@
 // Runs a steady state or a sequence at each site of an array, under one set of limits.
 
 #include <molasses/analysis/sequence_average.hpp>
+#include <molasses/splitter/checkpoint.hpp>
 #include <molasses/splitter/run_options.hpp>
 
 #include <chrono>
@@ -135,7 +136,14 @@ template <std::invocable<const imaged_site&, const run_options&> Run>
     using own = std::invoke_result_t<Run, const imaged_site&, const run_options&>;
     using result = std::conditional_t<std::same_as<own, sequence_result>, own, lifetime_result>;
     const auto run_at = [&](std::size_t n, const run_options& there) -> result { return run(sites[n], there); };
-    auto all = detail::pool(detail::run_sites<result>(sites.size(), run_at, options, time_limit), sites);
+    detail::site_runs<result> done;
+    const auto run_all = [&] { done = detail::run_sites<result>(sites.size(), run_at, options, time_limit); };
+    if (options.checkpoint != nullptr) {
+        options.checkpoint->store_seldom(run_all);
+    } else {
+        run_all();
+    }
+    auto all = detail::pool(std::move(done), sites);
     all.record.add("sites.seed", options.seed);
     if constexpr (std::same_as<result, sequence_result>) {
         all.run.seed = options.seed;

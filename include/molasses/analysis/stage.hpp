@@ -10,28 +10,40 @@ namespace molasses {
 struct stage {
     units::duration duration{};
     bool imaged = true; ///< its photons count, and so does its time on the camera
+    /// Of the fastest modulation, where the apparatus is a function of time. Unless the stage also `ramps`, all of it
+    /// must repeat with this period. Given one, the stage is followed faster, and no faint modulation is missed.
+    units::duration period{};
     /// The constructors fill in the rest.
     detail::stage_recipe recipe{};
-    bool ramps = false;
+    bool ramps = false;        ///< its apparatus depends on the share of it that has passed
+    bool follows_time = false; ///< or on the time since the sequence began
     std::vector<stage> group{};
     std::uint64_t times = 1;
 
     stage() = default;
 
-    /// `setup` is what `make_apparatus` gives. For a ramp it is a function that gives one, for each share of the stage
-    /// from 0 to 1. The `model` is any unraveling, `quantum_motion` too, or an `any_method`. Left out, it is quantum
-    /// motion if no stage names a model, all have a steady trap, and `choose_model` picks that for the one with the
-    /// most light. Else it is `semiclassical`.
+    /// `setup` is what `make_apparatus` gives, or a function that gives one. That takes the share of the stage from 0
+    /// to 1, or the `units::duration` since the sequence began, or both. The `model` is any unraveling,
+    /// `quantum_motion` too, or an `any_method`. Left out, the library picks it: see docs/sequences.md.
     template <class Setup, class Model = default_unraveling, integrator Integrator = leapfrog>
-    stage(units::duration length, Setup setup, Model model = {}, Integrator method = {})
-        : duration(length), ramps(std::invocable<Setup, double>) {
-        const auto setup_at = [setup]([[maybe_unused]] double share) {
+    stage(units::duration length, Setup setup, Model model = {}, Integrator method = {}) : duration(length) {
+        const auto setup_at = [setup]([[maybe_unused]] detail::stage_time when) {
             if constexpr (std::invocable<Setup, double>) {
-                return setup(share);
+                return setup(when.share);
+            } else if constexpr (std::invocable<Setup, units::duration>) {
+                return setup(when.since_start);
+            } else if constexpr (std::invocable<Setup, double, units::duration>) {
+                return setup(when.share, when.since_start);
             } else {
                 return setup;
             }
         };
+        if constexpr (std::invocable<Setup, double>) {
+            ramps = true;
+        } else {
+            ramps = std::invocable<Setup, double, units::duration>;
+            follows_time = ramps || std::invocable<Setup, units::duration>;
+        }
         recipe = detail::recipe_for(setup_at, model, method);
     }
 

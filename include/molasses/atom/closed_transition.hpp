@@ -3,6 +3,7 @@
 #include <molasses/atom/detail/angular_momentum.hpp>
 #include <molasses/atom/detail/closed_limits.hpp>
 #include <molasses/atom/detail/plain_line.hpp>
+#include <molasses/atom/detail/zeeman.hpp>
 #include <molasses/atom/levels.hpp>
 #include <molasses/atom/light_shift.hpp>
 #include <molasses/atom/species.hpp>
@@ -93,11 +94,21 @@ public:
     }
     [[nodiscard]] static d_line cooling_line() { return d_line::d2; }
 
-    /// g F.B for each level, with B in hbar Gamma / muB.
+    /// With B in hbar Gamma / muB. It is g F.B for a line given by hand. A species' other hyperfine levels bend that.
     [[nodiscard]] level_shift zeeman_shift(const vec3<double>& field) const {
         const vec3<std::complex<double>> b{field[0], field[1], field[2]};
-        return {.ground_matrix = line_.data.g_ground * detail::spin_along(TwiceF, b),
-                .excited_matrix = line_.data.g_excited * detail::spin_along(TwiceF + 2, b)};
+        level_shift shift{.ground_matrix = line_.data.g_ground * detail::spin_along(TwiceF, b),
+                          .excited_matrix = line_.data.g_excited * detail::spin_along(TwiceF + 2, b)};
+        if (species_) {
+            shift.ground_matrix = detail::zeeman_matrix(species_->ground, species_->g_i, TwiceF - 1, TwiceF, field,
+                                                        linewidth(), detail::negligible_in_ground);
+            shift.excited_matrix = detail::zeeman_matrix(species_->d2.upper, species_->g_i, TwiceF - 1, TwiceF + 2,
+                                                         field, linewidth(), detail::negligible_in_excited);
+        } else if (const auto& own = line_.species) {
+            shift.excited_matrix = detail::zeeman_matrix(own->upper().line.upper, own->atom.g_i, TwiceF, TwiceF + 2,
+                                                         field, linewidth(), detail::negligible_in_excited);
+        }
+        return shift;
     }
 
     /// F -> F' = F on the D1 line, or the cooling transition on D2: where a trap's detuning counts from.

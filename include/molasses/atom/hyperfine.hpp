@@ -2,6 +2,7 @@
 
 #include <molasses/atom/detail/hyperfine_review.hpp>
 #include <molasses/atom/detail/hyperfine_states.hpp>
+#include <molasses/atom/detail/zeeman.hpp>
 #include <molasses/atom/light_shift.hpp>
 #include <molasses/atom/species.hpp>
 #include <molasses/core/record.hpp>
@@ -87,18 +88,16 @@ public:
     [[nodiscard]] double repumper_target() const { return above_cooling_level(repumping_to_); }
     [[nodiscard]] bool has_cross_shifts() const { return cross_shifts_; }
 
-    /// (g_J J + g_I I).B, with B in hbar Gamma / muB. What it couples across the ground levels acts in second order.
+    /// (g_J J + g_I I).B, with B in hbar Gamma / muB. The ground levels have Breit and Rabi's energies.
     [[nodiscard]] level_shift zeeman_shift(const vec3<double>& field) const {
         const vec3<std::complex<double>> b{field[0], field[1], field[2]};
         const Eigen::MatrixXcd nuclear = species_.g_i * detail::spin_along(TwiceI, b);
-        const Eigen::MatrixXcd ground = lower::coupled(species_.ground.g_j * detail::spin_along(1, b), nuclear);
-        level_shift shift{.ground_matrix = Eigen::MatrixXcd::Zero(ground.rows(), ground.cols()),
+        level_shift shift{.ground_matrix = Eigen::MatrixXcd::Zero(ground_states, ground_states),
                           .excited_matrix = upper::coupled(line().upper.g_j * detail::spin_along(twice_j, b), nuclear)};
         for (const int f : {TwiceI + 1, TwiceI - 1}) {
-            const Eigen::MatrixXcd across = lower::block(ground, f, 2 * TwiceI - f);
-            const double gap = (f - TwiceI) * (ground_splitting() / linewidth());
             lower::add_block(shift.ground_matrix, f,
-                             lower::block(ground, f, f) + across.lazyProduct(across.adjoint()) / gap);
+                             detail::zeeman_matrix(species_.ground, species_.g_i, TwiceI, f, field, linewidth(),
+                                                   detail::negligible_in_ground));
         }
         return shift;
     }

@@ -43,6 +43,16 @@ struct dipole_element {
     double strength = 0;       ///< a Clebsch-Gordan coefficient, or a product of such
 };
 
+/// What an atom in its ground level scatters of a trap's beam, where that beam's profile is 1.
+struct trap_photons {
+    double rate = 0;      ///< in Gamma
+    vec3<double> kicks{}; ///< the mean square of a photon's whole kick along each axis, in (hbar k)^2
+    /// The same where the profile is 0. At a node no photon is scattered, but the field's gradient kicks as often.
+    vec3<double> kicks_at_node{};
+    double spin_rate = 0; ///< The electron's spin has the jump operators sqrt(spin_rate) u x J, with this u:
+    vec3<std::complex<double>> polarization{};
+};
+
 /// An energy shift of the two levels, in hbar Gamma: a scalar part, and matrices for what differs
 /// between sublevels. An empty matrix is zero. A matrix may couple m to m +- 1 and m +- 2.
 struct level_shift {
@@ -52,6 +62,7 @@ struct level_shift {
     Eigen::MatrixXcd excited_matrix{}; ///< the same for `excited`
     double pumped_leak = 0;            ///< the rate at which this light takes an excited atom to a dark level, in Gamma
     double expelled_leak = 0; ///< the share of decays that are lost only because it repels the level that they reach
+    trap_photons photons{};   ///< of the light that makes this shift
 };
 
 /// Which states there are and how light couples them. Sublevels are ordered by m, and `band` is the

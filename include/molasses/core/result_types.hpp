@@ -61,7 +61,8 @@ struct equilibrium_result {
     vec3<estimate> drift_m_per_s{};
     /// With imaging light, the scattering rate counts its photons alone, and this those of the cooling light.
     estimate cooling_rate_per_s{};
-    /// The model's part of the ranges of temperature, energy, rate and lifetime. Empty if it is not known.
+    /// The model's part of the ranges of temperature, energy, rate and lifetime. Empty if it is not known. What a
+    /// warning says is left out widens them further.
     std::optional<molasses::model_error> model_error{};
 };
 

@@ -20,7 +20,6 @@ inline constexpr warning_kind uncooled_axis{"uncooled-axis", 2};
 inline constexpr warning_kind line_shifted{"line-shifted", 2};
 inline constexpr warning_kind off_raman_resonance{"off-raman-resonance", 2};
 inline constexpr warning_kind ramp_jumps_back{"ramp-jumps-back", 2};
-inline constexpr warning_kind phases_jump{"phases-jump", 2};
 inline constexpr warning_kind closed_transition_unfit{"closed-transition-unfit", 2};
 inline constexpr warning_kind far_scattering{"far-scattering", 2};
 inline constexpr warning_kind strong_field{"strong-field", 2};

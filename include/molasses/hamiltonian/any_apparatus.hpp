@@ -10,7 +10,10 @@ namespace molasses {
 class any_apparatus : public flat_apparatus {
 public:
     template <class Levels, class Trap, class Light>
-    any_apparatus(const apparatus<Levels, Trap, Light>& setup) : any_apparatus(setup, setup.trap(), setup.light()) {}
+    any_apparatus(const apparatus<Levels, Trap, Light>& setup) : any_apparatus(setup, setup.trap(), setup.light()) {
+        with_phases_ = std::make_shared<const phase_shifter>(
+            [setup](const phase_leads& lead) { return any_apparatus(setup.with_phases(lead)); });
+    }
 
     /// The same with a second line, whose apparatus is `broad`.
     [[nodiscard]] any_apparatus with_imaging_line(const flat_apparatus& broad) const {
@@ -22,7 +25,12 @@ public:
     /// For the library's models.
     [[nodiscard]] const detail::trap_functions<simd>& trap_on_lanes() const { return *trap_; }
 
+    /// For sequences: the same with its oscillators ahead.
+    [[nodiscard]] any_apparatus with_phases(const phase_leads& lead) const { return (*with_phases_)(lead); }
+
 private:
+    using phase_shifter = std::function<any_apparatus(const phase_leads&)>;
+
     template <class Trap, class Light>
     any_apparatus(const flat_apparatus& flat, const Trap& trap, const Light& light)
         : flat_apparatus(flat), trap_(std::make_shared<const detail::trap_functions<simd>>(trap)) {
@@ -30,6 +38,7 @@ private:
     }
 
     std::shared_ptr<const detail::trap_functions<simd>> trap_;
+    std::shared_ptr<const phase_shifter> with_phases_;
 };
 
 namespace detail {

@@ -31,6 +31,15 @@ public:
     /// The same atom, trap and light under other conditions.
     [[nodiscard]] apparatus under(const conditions& other) const { return {atom_, trap_, light_, other, inputs_}; }
 
+    /// For sequences: the same with its oscillators ahead.
+    [[nodiscard]] apparatus with_phases(const phase_leads& lead) const {
+        Light shifted = light_;
+        detail::shift_phases(shifted, lead);
+        conditions other = given();
+        other.trap_chop.phase -= terms().trap.chop.chops() ? lead(detail::oscillator_of(terms().trap.chop)) : 0;
+        return {atom_, trap_, shifted, other, inputs_};
+    }
+
 private:
     apparatus(const flat_apparatus& flat, Levels atom, Trap trap, Light light)
         : flat_apparatus(flat), atom_(std::move(atom)), trap_(std::move(trap)), light_(std::move(light)) {}

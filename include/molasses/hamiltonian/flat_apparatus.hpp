@@ -121,7 +121,7 @@ public:
     /// For the library's models: the Hamiltonian.
     [[nodiscard]] const detail::hamiltonian_terms& terms() const { return all_->terms; }
 
-    /// For the library's models: the well under gravity. It throws `bad_input` if that leaves none.
+    /// For the library's models: the well under gravity.
     [[nodiscard]] detail::tilted_well tilt() const {
         if (!holds() || weight() == vec3<double>{}) {
             return {};
@@ -160,6 +160,14 @@ public:
         detail::review_detunings(terms(), scales(), out);
     }
 
+    /// For sequences: how long this light stays as it is, and the excited levels that an atom may bring along.
+    void expect(double pulse, std::uint32_t occupied) {
+        change_contents([&](contents& all) {
+            all.terms.pulse = detail::shorter_pulse(all.terms.pulse, pulse);
+            all.terms.occupied = occupied;
+        });
+    }
+
 protected:
     /// Copies share the contents, so a change makes new ones.
     template <class Change> void change_contents(Change&& change) {
@@ -172,4 +180,16 @@ private:
     std::shared_ptr<const contents> all_;
 };
 
+namespace detail {
+
+/// A sequence may pass through a well that gravity empties, but that has no steady state.
+inline void require_held_against_gravity(const flat_apparatus& setup) {
+    if (const std::optional<std::size_t> axis = setup.tilt().spills_along) {
+        throw bad_input(
+            text("gravity pulls the atom out along ", "xyz"[*axis], ": the trap is too weak there to hold it"),
+            "conditions.gravity");
+    }
+}
+
+} // namespace detail
 } // namespace molasses

@@ -44,7 +44,7 @@ inline run_options for_side_run(run_options options) {
 /// a stage of the steady light with a classical model, whose duration is not used. Its warnings go to `notes`.
 [[nodiscard]] inline imaged_atoms with_hops(imaged_atoms source, stage light, double sites, const run_options& options,
                                             record& notes) {
-    const detail::mean_trap trap(light.recipe.setup(0));
+    const detail::mean_trap trap(light.recipe.setup({}));
     const bool knows_axes = source.axis_weights != vec3<double>{}; // a sequence does not tell them apart
     for (std::size_t a = 0; a < 3; ++a) {
         source.axis_weights[a] = !trap.moves[a] || !trap.is_periodic(a) ? 0 : knows_axes ? source.axis_weights[a] : 1;

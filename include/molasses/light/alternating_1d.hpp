@@ -10,6 +10,7 @@ struct alternating_model {
     light_summary overall;
     beam_pair pair;
     vec3<double> phases;
+    double ahead = 0; ///< of its clock, by under a period
 
     [[nodiscard]] light_summary summary() const { return overall; }
 
@@ -26,7 +27,18 @@ struct alternating_model {
         return all;
     }
 
+    void shift_phases(const phase_leads& lead) {
+        const double frequency = 2 * std::numbers::pi / overall.period;
+        const double turns =
+            (ahead + lead({{0, 0, 6}, frequency, oscillator::kind::chop}) / frequency) / overall.period;
+        ahead = (turns - std::floor(turns)) * overall.period;
+    }
+
     template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {
+        if (ahead > 0) {
+            time += math::select(time < as<Real>(overall.period - ahead), as<Real>(ahead),
+                                 as<Real>(ahead - overall.period));
+        }
         const Real zero = as<Real>(0);
         const Real one = as<Real>(1);
         const Real x_on = math::select(time < as<Real>(overall.period / 3), one, zero);
@@ -65,7 +77,7 @@ struct alternating_1d {
         detail::require_between("alternating_1d.flash", flash, scales.time, 1e6 * scales.time);
         const double period = 3 * (flash / scales.time);
         const auto phase = [&](std::size_t a) { return detail::checked_phase("alternating_1d.phases", phases[a]); };
-        return {{beam.detuning, detuning_from, period, 6 * std::numbers::pi / period, true},
+        return {{beam.detuning, detuning_from, period, 6 * std::numbers::pi / period, true, false, period / 3},
                 {polarization, beam.saturation},
                 {phase(0), phase(1), phase(2)}};
     }

@@ -21,7 +21,7 @@ struct beam {
     double phase = 0;                          ///< at the site's centre, in radians
     molasses::dither dither{};                 ///< by a mirror on the way in, so it moves the reflected beam too
     std::optional<mirror> retro{};             ///< behind the atom
-    molasses::chop chop{};                     ///< its edges take at least a fortieth of its period
+    molasses::chop chop{};                     ///< before any mirror
 };
 
 namespace detail {
@@ -48,7 +48,6 @@ struct plane_wave {
         beat = strength.detuning;
         add_swing({name + ".dither", given.dither, scales});
         shutter = chopper(name + ".chop", given.chop, scales);
-        shutter = shutter.softened(shutter.period() / 40);
     }
 
     /// What `back` makes of this wave, which was made with the phase `phase`.
@@ -100,6 +99,21 @@ struct beams_model {
             }
         }
         return all;
+    }
+
+    void shift_phases(const phase_leads& lead) {
+        for (std::size_t n = 0; n < waves.size(); ++n) {
+            plane_wave& wave = waves[n];
+            const std::complex<double> turn = std::polar(1.0, -lead({{0, n, 1}, wave.beat}));
+            wave.rabi = {turn * wave.rabi[0], turn * wave.rabi[1], turn * wave.rabi[2]};
+            if (wave.shutter.chops()) {
+                wave.shutter.middle -=
+                    lead({{0, n, 2}, wave.shutter.frequency, oscillator::kind::chop}) / (2 * std::numbers::pi);
+            }
+            for (std::size_t m = 0; m < wave.swings.size(); ++m) {
+                wave.swings[m].start += lead({{0, n, 3 + m}, wave.swings[m].frequency});
+            }
+        }
     }
 
     template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {
@@ -202,7 +216,10 @@ struct beam_list {
         for (const detail::plane_wave& wave : model.waves) {
             if (wave.shutter.chops()) {
                 overall.is_chopped = true;
-                overall.bandwidth = std::max(overall.bandwidth, 1 / (wave.shutter.edge * wave.shutter.period()));
+                // A sharp edge is not resolved. Steps that sample it at random need only be short beside a pulse.
+                const double resolved = std::max(wave.shutter.edge, std::min(0.025, wave.shutter.longest_edge() / 4));
+                overall.bandwidth = std::max(overall.bandwidth, 1 / (resolved * wave.shutter.period()));
+                overall.pulse = detail::shorter_pulse(overall.pulse, wave.shutter.duty * wave.shutter.period());
             }
         }
         return model;

@@ -18,8 +18,8 @@ namespace detail {
 struct chopper {
     double frequency = 0;
     double duty = 1;
-    double middle = 0; ///< of the time on, in turns
-    double edge = 0;   ///< in turns
+    double middle = 0;  ///< of the time on, in turns
+    double edge = 1e-7; ///< in turns
 
     chopper() = default;
     chopper(const std::string& name, const chop& given, const atomic_scales& scales) {
@@ -32,17 +32,20 @@ struct chopper {
         duty = given.duty;
         middle = checked_phase(name + ".phase", given.phase) / (2 * std::numbers::pi) + duty / 2;
         require_between(name + ".rise", given.rise, {}, (1 + 1e-9) * longest_edge() * period() * scales.time);
-        edge = given.rise / scales.time / period();
+        edge = std::max(edge, given.rise / scales.time / period());
     }
 
     [[nodiscard]] bool chops() const { return frequency > 0; }
     [[nodiscard]] double period() const { return chops() ? 2 * std::numbers::pi / frequency : 0; }
     [[nodiscard]] double longest_edge() const { return std::min(duty, 1 - duty); }
 
+    /// Of the times on and off.
+    [[nodiscard]] double shorter_part() const { return longest_edge() * period(); }
+
     /// The same with edges no shorter than `time`. For sharp ones, that is the mean over such a time.
     [[nodiscard]] chopper softened(double time) const {
         chopper soft = *this;
-        soft.edge = chops() ? std::min(std::max(edge, time / period()), longest_edge()) : 0;
+        soft.edge = chops() ? std::min(std::max(edge, time / period()), longest_edge()) : edge;
         return soft;
     }
 

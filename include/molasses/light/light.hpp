@@ -32,6 +32,7 @@ struct light_summary {
     double bandwidth = 0;                 ///< the fastest angular frequency at which the field changes, in Gamma
     bool repeats_each_wavelength = false; ///< along all of x, y and z
     bool is_chopped = false;              ///< some of it is off for part of the period
+    double pulse = 0;                     ///< the shortest time for which a beam is on, in 1 / Gamma; 0 if it stays on
 };
 
 /// A field in kernel units. `field(r, t)` gets r in 1 / k, and t in 1 / Gamma within one period. As a template over
@@ -62,6 +63,11 @@ namespace detail {
 /// the golden ratio keeps them out of step with it.
 inline double survey_time(const light_summary& light, int n, int count) {
     return light.period * (light.is_chopped ? std::fmod(n * std::numbers::phi, 1.0) : (n % count + 0.5) / count);
+}
+
+/// 0 stands for light that stays on.
+inline double shorter_pulse(double a, double b) {
+    return a > 0 && b > 0 ? std::min(a, b) : std::max(a, b);
 }
 
 /// Checks and converts the two parameters that every light field has.

@@ -11,7 +11,7 @@ struct offset_model {
     light_summary overall;
     beam_pair pair;
     vec3<double> phases;
-    std::array<std::complex<double>, 2> time_phasors; ///< exp(i theta) of x and y
+    vec3<std::complex<double>> time_phasors; ///< exp(i theta)
     double offset;
 
     [[nodiscard]] light_summary summary() const { return overall; }
@@ -24,9 +24,15 @@ struct offset_model {
         return all;
     }
 
+    void shift_phases(const phase_leads& lead) {
+        const std::complex<double> turn = std::polar(1.0, lead({{0, 0, 5}, offset}));
+        time_phasors = {time_phasors[0] / turn, time_phasors[1], time_phasors[2] * turn};
+    }
+
     template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {
         const amplitude<Real> beat = math::phasor(as<Real>(offset) * time);
-        const vec3<amplitude<Real>> turn{as<Real>(time_phasors[0]) * conj(beat), as<Real>(time_phasors[1]), beat};
+        const vec3<amplitude<Real>> turn{as<Real>(time_phasors[0]) * conj(beat), as<Real>(time_phasors[1]),
+                                         as<Real>(time_phasors[2]) * beat};
         field_sample<Real> sample;
         MOLASSES_UNROLL
         for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -62,7 +68,7 @@ struct offset_3d {
         return {{beam.detuning, detuning_from, beat == 0 ? 0 : 2 * std::numbers::pi / size, 2 * size, true},
                 {polarization, beam.saturation},
                 {phase(0), phase(1), phase(2)},
-                {std::polar(1.0, phase(3)), std::polar(1.0, phase(4))},
+                {std::polar(1.0, phase(3)), std::polar(1.0, phase(4)), 1},
                 beat};
     }
 

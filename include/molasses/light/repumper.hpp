@@ -1,6 +1,7 @@
 #pragma once
 
 #include <molasses/light/detail/drives.hpp>
+#include <molasses/light/detail/oscillators.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -63,7 +64,16 @@ public:
         both.bandwidth = std::max(both.bandwidth, other.bandwidth);
         both.repeats_each_wavelength = both.repeats_each_wavelength && other.repeats_each_wavelength;
         both.is_chopped = both.is_chopped || other.is_chopped;
+        both.pulse = shorter_pulse(both.pulse, other.pulse);
         return both;
+    }
+
+    void shift_phases(const phase_leads& lead) {
+        detail::shift_phases(cooling, lead);
+        detail::shift_phases(repumper, [&](oscillator own) {
+            own.name[0] = 1;
+            return lead(own);
+        });
     }
 
     template <number Real> [[nodiscard]] field_sample<Real> field(const vec3<Real>& r, Real time) const {

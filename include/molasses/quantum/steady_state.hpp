@@ -1,5 +1,6 @@
 #pragma once
 
+#include <molasses/core/detail/omissions.hpp>
 #include <molasses/core/estimate.hpp>
 #include <molasses/core/results.hpp>
 #include <molasses/core/version.hpp>
@@ -95,7 +96,8 @@ namespace detail {
 /// Refuses all that the solver would. It is a template so that it is compiled only where it is used.
 template <class Scalar = double>
 basis_ladder<Scalar> ladder_for(const site_model& site, const steady_state_options& options) {
-    site.require_quiet();
+    require(!site.chops(), "conditions.trap_chop", "given",
+            "left out for quantum_steady_state: quantum_motion takes it");
     require(site.moving.size() == 1, {"conditions.axes", "the number of conditions.axes"}, site.moving.size(),
             "1 for quantum_steady_state: quantum_motion takes more");
     require(site.terms.period == 0, {"light", "the light's period"}, site.terms.period * site.scales.time,
@@ -152,8 +154,23 @@ void review_bases(const Ladder& ladder, const basis_answer& last, bool whole, st
     }
 }
 
+/// This solver has the trap's heating, and not its Raman photons.
+inline void review_trap_photons(const site_model& site, double cooling_rate, record& out) {
+    double rate = 0;
+    for (std::size_t j = 0; j < site.trap_terms; ++j) { // at a node, an atom meets about a twentieth of the peak
+        rate += site.terms.statics[1 + j].shift.photons.spin_rate / 2 * std::max(site.profile_at(j, {}), 0.05);
+    }
+    if (rate > 0.005 * cooling_rate) {
+        out.warnings.add(warning_kinds::trap_scattering,
+                         text("The trap's light changes the sublevel ", rate / site.scales.time.si(),
+                              " times a second. This solver leaves that out, and its ranges allow for it."),
+                         {{"rate_per_s", rate / site.scales.time.si()}, {"rate_gamma", rate}});
+    }
+}
+
 template <class Scalar = double>
 steady_state_result solve_steady_state(const flat_apparatus& setup, const steady_state_options& options) {
+    require_held_against_gravity(setup);
     const site_model site(setup);
     basis_ladder<Scalar> ladder = ladder_for<Scalar>(site, options);
     steady_state_result result;
@@ -180,9 +197,13 @@ steady_state_result solve_steady_state(const flat_apparatus& setup, const steady
     out.add("solver.max_states", options.max_states);
     if (result.settled) {
         review_bases(ladder, last, whole, result);
-        result.energy_uK = ranged(result.energy_uK, {});
-        result.scattering_rate_per_s = ranged(result.scattering_rate_per_s, {});
-        result.log10_lifetime_s = ranged_lifetime(result.log10_lifetime_s, {}, result.lifetime_is_lower_bound);
+        review_trap_photons(site, last.rate, out);
+        const model_error omitted =
+            omitted_error(out.warnings, {last.energy, last.rate, std::log10(last.rate / last.loss)});
+        result.energy_uK = ranged(result.energy_uK, omitted.energy);
+        result.scattering_rate_per_s = ranged(result.scattering_rate_per_s, omitted.rate);
+        result.log10_lifetime_s =
+            ranged_lifetime(result.log10_lifetime_s, omitted.lifetime, result.lifetime_is_lower_bound);
         return result;
     }
     result.energy_uK = result.scattering_rate_per_s = result.dark_share = result.log10_lifetime_s = unknown();

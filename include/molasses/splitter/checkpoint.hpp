@@ -6,6 +6,7 @@
 #include <chrono>
 #include <functional>
 #include <optional>
+#include <utility>
 
 namespace molasses {
 
@@ -25,6 +26,22 @@ public:
         if (!saved.empty()) {
             detail::archive bytes(saved);
             bytes(runs_);
+        }
+    }
+
+    /// For the library: calls `work`, which makes many runs that limits may cut. Each would store all that came before
+    /// it, so they store only when that is due, and once at the end.
+    void store_seldom(const std::function<void()>& work) {
+        const bool was_seldom = std::exchange(is_seldom_, true);
+        try {
+            work();
+        } catch (...) {
+            is_seldom_ = was_seldom;
+            throw;
+        }
+        is_seldom_ = was_seldom;
+        if (is_behind_) {
+            save();
         }
     }
 
@@ -76,7 +93,15 @@ private:
         return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
     }
 
+    void save_cut_run() {
+        is_behind_ = true;
+        if (!is_seldom_ || seconds() > due_) {
+            save();
+        }
+    }
+
     void save() {
+        is_behind_ = false;
         detail::archive bytes;
         bytes(runs_);
         save_(bytes.bytes());
@@ -87,7 +112,9 @@ private:
     std::vector<run_log> runs_;
     std::optional<std::size_t> current_;
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-    double due_ = 2; ///< in seconds since then
+    bool is_seldom_ = false;
+    bool is_behind_ = false; ///< a run was cut, and is not stored yet
+    double due_ = 2;         ///< in seconds since then
 };
 
 } // namespace molasses

@@ -31,6 +31,7 @@ struct lattice {
     lattice_axis x{};                                       ///< what the pair along x has of its own
     lattice_axis y{};                                       ///< along y
     lattice_axis z{};                                       ///< along z
+    bool scattering = true; ///< whether its own photons heat the atom, and change its sublevel
 
     /// The `well_model` for `atom`, in its kernel units.
     template <polarizable_levels Levels> [[nodiscard]] detail::sine_well bind(const Levels& atom) const {
@@ -57,6 +58,7 @@ struct lattice {
         out.add("trap.period", period);
         out.add("trap.excited", excited == excited_level::shifted ? "shifted" : "unshifted");
         detail::describe_polarizability(out, "trap", excited_polarizability);
+        detail::describe_scattering(out, scattering);
         for (std::size_t axis = 0; axis < 3; ++axis) {
             const std::string name = std::string("trap.") + letters.at(axis);
             out.add(name + ".wavelength", own(axis).wavelength);
@@ -95,12 +97,9 @@ private:
                         owner(axis, own(axis).period) + ".period", spacing,
                         detail::text("at least half the wavelength, ", shortest));
         level_shift shift = atom.light_shift(light, with_excited);
-
-        // At a node, an atom with a tenth of the depth meets a twentieth of the peak. It is heated none the less,
-        // by the field's gradient. At an antinode the kicks are emission's, and those of crossed beams' mean k.
-        const double along = std::min(1.0, std::pow(shortest / spacing, 2));
-        notes.add(atom, light, with_excited,
-                  is_red ? detail::beam_exposure{1, 2 - along} : detail::beam_exposure{0.05, along});
+        const trap_photons photons =
+            notes.add(atom, light, with_excited, {axis, std::min(1.0, std::pow(shortest / spacing, 2)), is_red});
+        shift.photons = scattering ? photons : trap_photons{};
         return {std::move(shift), spacing / atom.scales().length};
     }
 

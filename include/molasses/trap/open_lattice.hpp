@@ -136,8 +136,10 @@ private:
             light.intensity = given.intensity.value_or(units::intensity{});
             detail::require_positive(name + ".intensity", light.intensity);
         }
-        notes.add(atom, light, with_excited, {});
-        return atom.light_shift(light, with_excited);
+        const trap_photons photons = notes.add(atom, light, with_excited, {.axis = runs_along});
+        level_shift shift = atom.light_shift(light, with_excited);
+        shift.photons = waves.scattering ? photons : trap_photons{};
+        return shift;
     }
 };
 

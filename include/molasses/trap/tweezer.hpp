@@ -20,6 +20,7 @@ struct tweezer {
     bool longitudinal_field = true;
     std::optional<units::length> waist_y{}; ///< for an elliptical beam, whose `waist` is then that along x
     units::length astigmatism{};            ///< how far the focus along x lies beyond that along y
+    bool scattering = true;                 ///< whether its own photons heat the atom, and change its sublevel
 
     /// The `well_model` for `atom`, in its kernel units.
     template <polarizable_levels Levels> [[nodiscard]] detail::gaussian_well bind(const Levels& atom) const {
@@ -45,7 +46,8 @@ struct tweezer {
             shifts.at(1 + axis) = cross_term(atom, light, along * light.polarization.at(axis));
         }
         detail::trap_notes notes;
-        notes.add(atom, light, with_excited, {});
+        const trap_photons photons = notes.add(atom, light, with_excited, {});
+        shifts[0].photons = scattering ? photons : trap_photons{};
         return {std::move(shifts), beam, notes};
     }
 
@@ -60,6 +62,7 @@ struct tweezer {
         out.add("trap.polarization", detail::shown(polarization));
         out.add("trap.excited", excited == excited_level::shifted ? "shifted" : "unshifted");
         detail::describe_polarizability(out, "trap", excited_polarizability);
+        detail::describe_scattering(out, scattering);
         out.add("trap.longitudinal_field", longitudinal_field ? "true" : "false");
         if (std::min(waists()[0], waists()[1]) < 0.75 * wavelength) {
             out.warnings.add(warning_kinds::tight_waist,

@@ -7,6 +7,7 @@
 #include <molasses/hamiltonian/detail/uncooled.hpp>
 #include <molasses/unraveling/detail/classical_state.hpp>
 #include <molasses/unraveling/detail/classical_stepping.hpp>
+#include <molasses/unraveling/detail/trap_kicks.hpp>
 #include <molasses/unraveling/motion_model.hpp>
 #include <molasses/unraveling/unraveling.hpp>
 
@@ -47,7 +48,8 @@ public:
     simulator(const Apparatus& setup, Integrator method, Unraveling unravel)
         : hamiltonian_(setup), integrator_(std::move(method)), unraveling_(std::move(unravel)),
           model_(detail::model_of(unraveling_, setup)), stepping_(stepping_in(setup)), longest_step_(stepping_.step),
-          trap_(detail::trap_functions_of<Real>(setup)), places_(detail::placement_of(setup).ground) {
+          trap_(detail::trap_functions_of<Real>(setup)), trap_photons_(setup.terms(), stepping_.moves),
+          places_(detail::placement_of(setup)) {
         detail::require_sound_arithmetic<Real>();
         if constexpr (!std::is_void_v<levels>) {
             const hamiltonian<Apparatus, double> exact(setup);
@@ -94,12 +96,13 @@ public:
     /// The same, in a sublevel of the cooled level picked at random.
     [[nodiscard]] walker start(stream_id stream, double turns = 0) const {
         stream_source random(stream);
-        std::size_t picked = random.below(places_.size());
+        std::vector<std::complex<double>> ground(places_.ground.size());
+        std::size_t picked = random.below(ground.size());
         while (setup().terms().ground_level[picked] != 0) {
-            picked = random.below(places_.size());
+            picked = random.below(ground.size());
         }
-        const auto ground = [picked](std::size_t g) { return std::complex<double>(g == picked ? 1 : 0); };
-        return at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), stream, turns);
+        ground[picked] = 1;
+        return at_rest(state_of(ground), stream, turns);
     }
 
     /// Kicks an atom along each moving axis, to a side picked from `stream`. That adds about `score` to its score.
@@ -132,6 +135,9 @@ public:
     std::array<observation, lanes> advance(batch& atoms) const {
         atoms.log.photons = atoms.log.expected = atoms.log.dark_time = as<Real>(0);
         step(atoms, stepping_.steps_per_tick);
+        if (trap_photons_.any()) {
+            scatter_trap_photons(atoms);
+        }
         if (stepping_.wraps) {
             for (Real& x : atoms.r) { // far from the origin, single precision would round the drift away
                 x -= as<Real>(2 * std::numbers::pi) * math::round(x * as<Real>(0.5 * std::numbers::inv_pi));
@@ -181,7 +187,22 @@ public:
         return seen;
     }
 
-    // These five serve sequences: see `motion_model`.
+    // These serve sequences: see `motion_model`.
+
+    static void set_phases(batch& atoms, const std::array<double, lanes>& turns) {
+        std::array<std::uint32_t, lanes> counts{};
+        std::ranges::transform(turns, counts.begin(), detail::hamiltonian_clock::count_of);
+        atoms.cycle = std::bit_cast<word_of<Real>>(counts);
+    }
+
+    /// A bit for each that its walkers hold.
+    [[nodiscard]] std::uint32_t excited_levels() const {
+        if constexpr (requires { model_.excited_levels(); }) {
+            return model_.excited_levels();
+        } else {
+            return ~std::uint32_t{0};
+        }
+    }
 
     void set_tick(double time) { stepping_.set_tick(time, longest_step_); }
 
@@ -192,9 +213,7 @@ public:
     }
 
     [[nodiscard]] walker load(const handed_atom& given, stream_source& random) const {
-        const auto ground = [&](std::size_t g) { return given.ground.at(g); };
-        walker one =
-            at_rest(detail::internal_state_of<levels, scalar>(model_, ground, places_), random.next(), given.turns);
+        walker one = at_rest(state_of(detail::amplitudes_of(given)), random.next(), given.turns);
         const auto own = model_.packet_energy(one.internal);
         const handed_atom centre = detail::less_zero_point(given, setup(), {own[0], own[1], own[2]});
         for (std::size_t a = 0; a < 3; ++a) {
@@ -208,8 +227,12 @@ public:
     [[nodiscard]] handed_atom unload(const walker& one, stream_source& random) const {
         const auto own = model_.packet_energy(one.internal);
         const auto stored = detail::packet_potential_of(model_, one.internal, setup().holds());
-        handed_atom atom{.ground = detail::ground_amplitudes_of(model_, one.internal, places_),
-                         .turns = one.cycle * 0x1p-32};
+        const std::vector<std::complex<double>> psi = detail::amplitudes_in(model_, one.internal, places_);
+        if (psi.empty()) {
+            throw bad_input("this unraveling's state has no member psi, so it cannot pass to another model", "method");
+        }
+        handed_atom atom{.turns = one.cycle * 0x1p-32};
+        detail::set_amplitudes(atom, psi, places_.ground.size());
         for (std::size_t a = 0; a < 3; ++a) {
             if (setup().moves(a)) {
                 const double frequency = detail::mean_frequency(setup(), a);
@@ -279,11 +302,14 @@ private:
             const word_of<Real> count =
                 atoms->cycle +
                 word_of<Real>(static_cast<std::uint32_t>(step.centre / stepping.step * clock.step_count()));
-            auto h = owner->hamiltonian_.at(r, clock.light_time<Real>(count));
+            const word_of<Real> sampled = clock.sampled(count, atoms->random.counter[3]);
+            auto h = owner->hamiltonian_.at(r, clock.light_time<Real>(sampled));
+            vec3<Real> trap = h.trap_force();
             if (clock.chops()) {
-                clock.chop_trap<Real>(h.profiles, count);
+                const Real on = clock.mean_trap_share<Real>(count);
+                trap = {on * trap[0], on * trap[1], on * trap[2]};
+                clock.chop_trap<Real>(h.profiles, sampled);
             }
-            const vec3<Real> trap = h.trap_force();
             const Real early = as<Real>(step.centre); // the momentum is that at the start of the step
             const vec3<Real>& p = atoms->p;
             const motion<Real> centre{r, {p[0] + early * trap[0], p[1] + early * trap[1], p[2] + early * trap[2]}};
@@ -340,6 +366,22 @@ private:
         return static_cast<std::size_t>(std::max_element(reach.begin(), reach.end()) - reach.begin());
     }
 
+    [[nodiscard]] decltype(walker::internal) state_of(const std::vector<std::complex<double>>& amplitudes) const {
+        return detail::internal_state_of<levels, scalar>(model_, amplitudes, places_);
+    }
+
+    [[gnu::noinline]] void scatter_trap_photons(batch& atoms) const {
+        const auto amplitudes = [&](std::size_t lane) {
+            return detail::amplitudes_in(model_, get(atoms, lane).internal, places_);
+        };
+        const auto start_anew = [&](std::size_t lane, const std::vector<std::complex<double>>& psi) {
+            walker one = get(atoms, lane);
+            one.internal = state_of(psi);
+            set(atoms, lane, one);
+        };
+        trap_photons_.scatter(trap_, stepping_.tick(), atoms, atoms.random, {amplitudes, start_anew});
+    }
+
     [[nodiscard]] static walker at_rest(decltype(walker::internal) internal, stream_id stream, double turns) {
         walker atom;
         atom.internal = std::move(internal);
@@ -361,7 +403,8 @@ private:
     detail::classical_stepping stepping_;
     double longest_step_;
     detail::trap_functions<Real> trap_;
-    std::vector<std::size_t> places_;    ///< of the ground states in a spinor
+    detail::trap_kicks<Real> trap_photons_;
+    detail::state_placement places_;     ///< of the atom's states in a spinor
     std::vector<double> dressed_bottom_; ///< the lowest eigenvalue at the centre, through the light's period
 };
 

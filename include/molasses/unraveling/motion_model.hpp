@@ -1,6 +1,6 @@
 #pragma once
 
-// What the library asks of a model of motion. All is in kernel units. docs/models-of-your-own.md has an example.
+// What the library asks of a model of motion. All is in kernel units. docs/own-model.md has an example.
 
 #include <molasses/core/process.hpp>
 #include <molasses/hamiltonian/flat_apparatus.hpp>
@@ -16,6 +16,8 @@ struct handed_atom {
     /// At a thermal start, each axis's mean vibrational number. Quantum motion draws a level by it.
     std::optional<vec3<double>> mean_quanta{};
     std::size_t stratum = 0; ///< of the process, if that has several
+    /// The amplitudes of the excited states, if any. Beside them, `ground` counts times sqrt(1 - |excited|^2).
+    std::vector<std::complex<double>> excited{};
 };
 
 /// Where an atom is, and its energies.
@@ -49,8 +51,39 @@ namespace detail {
 /// What a model on a grid needs to know of a whole sequence, so that all stages share one basis.
 struct sequence_basis {
     std::optional<flat_apparatus> deepest{}; ///< of the stages on a grid
-    vec3<double> mean_quanta{};              ///< at the start
+    vec3<double> side_states{};              ///< that each axis needs where it is not followed
 };
+
+/// The amplitudes of all an atom's states, the ground ones first. They end early if it has no excited part.
+inline std::vector<std::complex<double>> amplitudes_of(const handed_atom& atom) {
+    double rest = 1;
+    for (const std::complex<double> part : atom.excited) {
+        rest -= std::norm(part);
+    }
+    std::vector<std::complex<double>> all = atom.ground;
+    for (std::complex<double>& part : all) {
+        part *= std::sqrt(std::max(rest, 0.0));
+    }
+    all.insert(all.end(), atom.excited.begin(), atom.excited.end());
+    return all;
+}
+
+/// The reverse, from amplitudes of any length.
+inline void set_amplitudes(handed_atom& atom, std::span<const std::complex<double>> all, std::size_t ground_states) {
+    const auto scaled = [](std::span<const std::complex<double>> some, std::span<const std::complex<double>> unit) {
+        double size = 0;
+        for (const std::complex<double> part : unit) {
+            size += std::norm(part);
+        }
+        std::vector<std::complex<double>> result(some.begin(), some.end());
+        for (std::complex<double>& part : result) {
+            part = size > 0 ? part / std::sqrt(size) : 1 / std::sqrt(static_cast<double>(some.size()));
+        }
+        return result;
+    };
+    atom.ground = scaled(all.first(ground_states), all.first(ground_states));
+    atom.excited = scaled(all.subspan(ground_states), all);
+}
 
 /// The trap's angular frequency as an atom feels it through any chop. It is 0 along an axis that does not move.
 inline double mean_frequency(const flat_apparatus& setup, std::size_t axis) {

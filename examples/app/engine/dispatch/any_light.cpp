@@ -12,6 +12,17 @@ any_field::wave_list any_field::running_waves() const {
     return std::visit([](const auto& light) { return light.running_waves(); }, *model_);
 }
 
+void any_field::shift_phases(const phase_leads& lead) {
+    model shifted = *model_;
+    const auto shift = [&](auto& light) {
+        if constexpr (requires { light.shift_phases(lead); }) {
+            light.shift_phases(lead);
+        }
+    };
+    std::visit(shift, shifted);
+    model_ = std::make_shared<const model>(std::move(shifted));
+}
+
 template <class Real> [[gnu::flatten]] field_sample<Real> any_field::field(const vec3<Real>& r, Real time) const {
     return std::visit([&](const auto& light) { return light.field(r, time); }, *model_);
 }

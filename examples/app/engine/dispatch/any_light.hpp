@@ -14,6 +14,7 @@ public:
 
     [[nodiscard]] molasses::light_summary summary() const { return summary_; }
     [[nodiscard]] wave_list running_waves() const;
+    void shift_phases(const molasses::phase_leads& lead);
     /// It exists for double and simd.
     template <class Real>
     [[nodiscard]] molasses::field_sample<Real> field(const molasses::vec3<Real>& r, Real time) const;

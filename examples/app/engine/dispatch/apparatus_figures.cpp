@@ -89,13 +89,15 @@ std::vector<figure> apparatus_figures(const flat_apparatus& setup, const scenari
     if (given.trap.holds()) {
         figures = trap_figures(setup, given);
     }
-    add_strengths(given.cooling, "", scales, figures);
-    if (given.repumper) {
-        add_strengths(*given.repumper, "repumper_", scales, figures);
+    if (!saturations(given.cooling, scales).empty()) {
+        add_strengths(given.cooling, "", scales, figures);
+        if (given.repumper && !saturations(*given.repumper, scales).empty()) {
+            add_strengths(*given.repumper, "repumper_", scales, figures);
+        }
+        figures.push_back({"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site",
+                           "I / Isat, of all beams, on average"});
+        add_detunings(setup, figures);
     }
-    figures.push_back({"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site",
-                       "I / Isat, of all beams, on average"});
-    add_detunings(setup, figures);
     if (given.atom.two_electron || (given.atom.line && scales.is_narrow())) {
         figures.push_back(
             {"sublevel_shifts_MHz", sublevel_shifts_MHz(setup), "excited sublevels", "MHz, from the free atom's line"});

@@ -13,10 +13,14 @@ namespace {
 stage stage_of(const stage_choice& given, model_kind usual, const std::optional<imaged_site>& site) {
     stage one;
     if (given.at) {
-        const auto setup_at = [at = given.at, site](double share) {
-            return apparatus_of(site ? at_site(at(share), *site) : at(share));
+        const auto setup_at = [at = given.at, site](double share, units::duration time) {
+            scenario now = at(share, time);
+            if (const auto swing = now.trap.swing; swing && now.trap.holds()) {
+                now = with_depth(std::move(now), std::max(1 + swing->amplitude * swing->sine(time), 1e-12));
+            }
+            return apparatus_of(site ? at_site(now, *site) : now);
         };
-        any_method method = method_of(given.at(0.5));
+        any_method method = method_of(given.at(0.5, {}));
         method.model = given.motion == model_kind::automatic ? usual : given.motion;
         if (method.model == model_kind::rate_equations) {
             throw bad_input("the rate equations find a steady state, and follow no sequence", "method.motion");
@@ -24,6 +28,8 @@ stage stage_of(const stage_choice& given, model_kind usual, const std::optional<
         one = stage(given.duration, setup_at, method);
         one.imaged = given.imaged;
         one.ramps = given.ramps;
+        one.period = given.period;
+        one.follows_time = given.period > units::duration{};
     }
     for (const stage_choice& inner : given.group) {
         one.group.push_back(stage_of(inner, usual, site));

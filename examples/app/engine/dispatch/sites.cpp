@@ -23,6 +23,8 @@ std::vector<units::frequency> line_shifts(const flat_apparatus& setup) {
     return shifts;
 }
 
+} // namespace
+
 scenario with_depth(scenario given, double factor) {
     const any_apparatus usual = apparatus_of(given);
     const auto retune = [&](light_kind& kind, units::frequency shift) {
@@ -39,8 +41,6 @@ scenario with_depth(scenario given, double factor) {
     std::visit([&](auto& trap) { trap = scaled_trap(trap, factor); }, given.trap.kind);
     return given;
 }
-
-} // namespace
 
 scenario at_site(scenario given, const imaged_site& site) {
     const auto move = [&](auto& light) { light = light_at(scaled_atom{given.scales}, light, site); };

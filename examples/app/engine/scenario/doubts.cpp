@@ -42,7 +42,7 @@ constexpr std::array<usual_range, 24> usual_ranges{
      {"trap", "axial_frequency", two_pi * 10, two_pi * 1e6, "10 Hz to 1 MHz"},
      {"trap", "power", 1e-5, 200, "10 uW to 200 W"},
      {"trap", "intensity", 1e3, 1e13, "100 mW/cm^2 to 1e9 W/cm^2"},
-     {"field", "magnetic", 0, 0.005, "up to 50 G", 0.5},
+     {"field", "magnetic", 0, 0.1, "up to 1000 G", 0.5},
      {"cooling repumper imaging_light", "intensity", 0, 1e6, "up to 100 W/cm^2"},
      {"cooling repumper imaging_light", "power", 0, 2, "up to 2 W"},
      {"cooling repumper imaging_light", "waist", 1e-5, 0.05, "10 um to 5 cm"},

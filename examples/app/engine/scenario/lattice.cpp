@@ -43,7 +43,7 @@ public:
     }
 
     void read(trap_choice& into) {
-        read_excited(top_, trap_.waves);
+        read_light_effects(top_, trap_.waves);
         read_common_colour();
         for (const names& keys : {beam_strengths, spacing_keys, size_keys}) {
             refuse_if_replaced(keys, keys);

@@ -136,7 +136,7 @@ void refuse_at_key(const node& document, const molasses::bad_input& fault) {
         printable(key_says_it ? fault.value + " is out of range: it must be " + fault.allowed : fault.what()));
     // A wrong unit often shows first in something that follows from it.
     const auto unit_doubt = std::ranges::find_if(doubts, &doubt::asks_for_unit);
-    if (!key_says_it && unit_doubt != doubts.end()) {
+    if (!key_says_it && key != "method.motion" && unit_doubt != doubts.end()) {
         throw input_error(unit_doubt->origin, unit_doubt->key, unit_doubt->cause + " As it stands, " + cause);
     }
     throw input_error(nearest_node(document, found).origin, path_text(found.empty() ? steps : found), cause);

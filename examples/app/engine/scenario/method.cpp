@@ -57,8 +57,8 @@ model_kind read_motion(const entry& table, bool steady, const scenario& given) {
         return model_kind::quantum_motion;
     }
     if (!solvable) {
-        solver.refuse(
-            "it contradicts the rest: the steady state needs one moving axis, and light that does not change");
+        solver.refuse("it contradicts the rest: the steady state needs one moving axis, and a light and a trap that do "
+                      "not change");
     }
     return model_kind::exact_solver;
 }

@@ -48,7 +48,7 @@ void require_built(const atom_choice& atom, const entry& table) {
 
 bool is_steady(const scenario& given) {
     const auto steady = [&](const auto& light) { return light.bind(given.scales).summary().period == 0; };
-    if (!std::visit(steady, given.cooling)) {
+    if (!std::visit(steady, given.cooling) || given.trap.chop.frequency != units::frequency{}) {
         return false;
     }
     // Beside steady cooling light, the period of both is the repumper's, and so is any complaint.
@@ -171,6 +171,10 @@ scenario read_scenario(node& document) {
         result.sequence.emplace();
     }
     read_apparatus(root, is_sequence, result);
+    if (result.trap.swing && !is_sequence) {
+        root["trap"]["modulation"].refuse(
+            "it contradicts a steady state: give a [[stage]] with the time for which it acts");
+    }
     read_method(method, is_steady(result), result);
     if (result.method.with_lifetime) {
         read_optional(root["environment"], "background_lifetime", result.background_lifetime);

@@ -56,12 +56,24 @@ struct trap_beam_geometry {
     double area = 0; ///< its power over the intensity at its centre
 };
 
+/// amplitude sin(frequency t + phase), with t from the start of the sequence.
+struct modulation {
+    molasses::units::frequency frequency{};
+    double amplitude = 0; ///< as a share of the value
+    double phase = 0;
+
+    [[nodiscard]] double sine(molasses::units::duration time) const {
+        return std::sin(frequency.si() * time.si() + phase);
+    }
+};
+
 struct trap_choice {
     trap_kind kind{};
     std::array<trap_beam_geometry, 3> beams{}; ///< of each axis. A tweezer's is the first.
     molasses::vec3<double> turn_axis{0, 0, 1};
     double turn_angle = 0;
     molasses::chop chop{};
+    std::optional<modulation> swing{}; ///< of its intensity
 
     [[nodiscard]] bool holds() const { return !std::holds_alternative<molasses::no_trap>(kind); }
 };
@@ -77,9 +89,11 @@ struct scenario;
 struct stage_choice {
     molasses::units::duration duration{};
     bool imaged = true;
-    bool ramps = false;
+    bool ramps = false;                 ///< or has modulations of several frequencies
+    molasses::units::duration period{}; ///< of its fastest modulation, if it has any
     molasses::model_kind motion = molasses::model_kind::automatic;
-    std::function<scenario(double)> at{}; ///< its apparatus, given the share of it that has passed
+    /// Its apparatus, given the share of it that has passed, and the time since the sequence began.
+    std::function<scenario(double, molasses::units::duration)> at{};
     std::uint64_t repeat = 1;
     std::vector<stage_choice> group{};
 };
@@ -114,6 +128,8 @@ struct scenario {
 
 /// In the library's one type for all. An atom with no trap keeps the trap's frame.
 [[nodiscard]] molasses::any_apparatus apparatus_of(const scenario& given);
+/// With `factor` times the trap's intensity, and the lasers at the same frequencies.
+[[nodiscard]] scenario with_depth(scenario given, double factor);
 /// The atom must be one that is built.
 [[nodiscard]] molasses::atomic_scales scales_of(const atom_choice& atom);
 /// Those of a two-electron atom's broad line.

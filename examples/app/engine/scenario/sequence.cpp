@@ -1,6 +1,6 @@
 // Reads [start] and the stages.
 
-#include <engine/scenario/stage_changes.hpp>
+#include <engine/scenario/stage_course.hpp>
 
 #include <engine/input/input_error.hpp>
 #include <engine/input/limits.hpp>
@@ -20,16 +20,19 @@ public:
     }
 
     stage_choice read_start(const std::optional<entry>& table) {
-        return table ? read_apparatus_of(*table) : stage_choice{.motion = into_->method.model, .at = fixed(plain_)};
+        return table ? read_apparatus_of(*table) : plain_stage({});
     }
-    stage_choice plain_stage(units::duration duration) {
-        return {.duration = duration, .motion = into_->method.model, .at = fixed(plain_)};
+    [[nodiscard]] stage_choice plain_stage(units::duration duration) const {
+        stage_choice one{.duration = duration, .motion = into_->method.model};
+        stage_course{plain_}.describe(one);
+        return one;
     }
 
     std::vector<stage_choice> read_list(const entry& list) {
         std::vector<stage_choice> all;
         for (const entry& table : list.list(1, limits::stages)) {
-            table.table({"duration", "set", "ramp", "light", "trap", "imaged", "repeat", "stage"});
+            table.table(
+                {"duration", "set", "ramp", "shape", "modulation", "light", "trap", "imaged", "repeat", "stage"});
             if (++count_ > limits::stages) {
                 table.refuse("the sequence passes the limit of " + std::to_string(limits::stages) + " stages");
             }
@@ -44,23 +47,13 @@ public:
             if (const auto repeat = table.find("repeat")) {
                 one.repeat = repeat->whole(1, sequence::most_passes);
             }
-            table.finish("a group, whose own stages say what it does");
+            table.finish(one.group.empty() ? "a stage with no ramp" : "a group, whose own stages say what it does");
             all.push_back(std::move(one));
         }
         return all;
     }
 
 private:
-    struct ramp {
-        names steps;
-        node from;
-        node to;
-    };
-
-    static std::function<scenario(double)> fixed(changed_tables tables) {
-        return [own = tables.read()](double /*share*/) { return own; };
-    }
-
     /// Calls `use`, and puts a complaint at the stage's own key.
     template <class Use> static void at_key(const entry& table, const names& steps, Use&& use) {
         const std::string owner = path_text(table.path());
@@ -138,10 +131,15 @@ private:
         const changed_tables at_first = tables;
         std::vector<ramp> ramps;
         if (const auto given = table.find("ramp")) {
+            const ramp_shape shape = table.has("shape")
+                                         ? table["shape"].choice<ramp_shape>({{"straight|linear", ramp_shape::straight},
+                                                                              {"exponential", ramp_shape::exponential},
+                                                                              {"smooth", ramp_shape::smooth}})
+                                         : ramp_shape::straight;
             for (const change& target : apply(*given, tables, nullptr)) {
                 const bool is_set = std::ranges::count(named, target.steps, &change::steps) > 0;
                 at_key(*given, target.steps,
-                       [&] { ramps.push_back(ramp_to(target, is_set ? at_first : last_, tables)); });
+                       [&] { ramps.push_back(ramp_to(target, is_set ? at_first : last_, tables, shape)); });
                 named.push_back(target);
             }
         }
@@ -164,28 +162,76 @@ private:
         }
         last_ = tables;
         last_.read();
-        one.ramps = !ramps.empty();
         for (const ramp& own : ramps) {
             ramped_.push_back(own.steps);
         }
-        one.at = ramps.empty() ? fixed(tables) : [tables, ramps](double share) {
-            changed_tables now = tables;
-            for (const ramp& own : ramps) {
-                now.set(own.steps, between(own.from, own.to, share));
-            }
-            return now.read();
-        };
+        stage_course course{tables, ramps};
+        if (const auto given = table.find("modulation")) {
+            read_modulations(*given, {}, course);
+        }
+        course.describe(one);
         return one;
     }
 
-    static ramp ramp_to(const change& target, const changed_tables& before, const changed_tables& after) {
+    static ramp ramp_to(const change& target, const changed_tables& before, const changed_tables& after,
+                        ramp_shape shape) {
         const std::optional<node> from = before.value_at(target.steps);
         const std::optional<node> to = after.value_at(target.steps);
         if (!from || !to) {
             throw bad_text("the stage before has no such key to ramp from: give the first value in this stage's set");
         }
-        static_cast<void>(between(*from, *to, 0.5));
-        return {target.steps, *from, *to};
+        if (path_text(target.steps) == "trap.modulation.frequency") {
+            throw bad_text("a modulation keeps its frequency through a stage: use set, in several stages");
+        }
+        ramp own{target.steps, *from, *to, shape};
+        static_cast<void>(own.at(0.5));
+        return own;
+    }
+
+    /// A key's table is the one that has an amplitude which is no table itself.
+    void read_modulations(const entry& table, const names& steps, stage_course& into) const {
+        if (steps.empty()) {
+            if (!table.is_table()) {
+                table.refuse(
+                    R"(it must be a table, such as { "trap.depth" = { frequency = "100 kHz", amplitude = 0.1 } })");
+            }
+            static_cast<void>(changes_in(table));
+        }
+        const auto is_leaf = [](const node& part) { return part.is != node::shape::table; };
+        if (steps.empty() || std::ranges::none_of(table.raw().children, is_leaf)) {
+            for (const node& part : table.raw().children) {
+                names longer = steps;
+                longer.push_back(part.key);
+                if (is_leaf(part)) {
+                    table[part.key].refuse("it must be a table with a frequency and an amplitude");
+                }
+                read_modulations(table[part.key], longer, into);
+            }
+            return;
+        }
+        modulated_key own{steps, modulation_in(table)};
+        const entry amplitude = table["amplitude"];
+        const auto number = amplitude.is_value() ? split_number(amplitude.text()) : std::nullopt;
+        const bool is_share = number && number->rest.empty();
+        own.wave.amplitude = is_share ? amplitude.number(sign::non_negative) : 0;
+        at_key(table, {}, [&] {
+            require_changeable(steps);
+            if (!last_.value_at(steps)) {
+                throw bad_text("this stage has no such key to modulate: give its middle value in set");
+            }
+            if (!is_share) {
+                changed_tables trial = into.tables;
+                trial.set(steps, amplitude.raw());
+                trial.read();
+                own.size = trial.value_at(steps);
+                amplitude.raw().used = true;
+            }
+            into.modulations.push_back(own);
+            for (const double quarters : {1, 3}) { // its two extremes must be values that the key can have
+                const double angle = quarters * std::numbers::pi / 2 - own.wave.phase;
+                static_cast<void>(into.at(0.5, angle / own.wave.frequency.si() * units::seconds));
+            }
+        });
     }
 
     scenario* into_;

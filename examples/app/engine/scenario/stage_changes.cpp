@@ -187,11 +187,11 @@ std::optional<node> changed_tables::value_at(const names& steps) const {
     return found == nullptr ? std::nullopt : std::optional(*found);
 }
 
-node between(const node& from, const node& to, double x) {
+node combined(const node& from, const node& to, const std::function<double(double, double)>& rule) {
     node result{.is = to.is, .origin = to.origin};
     if (to.is == node::shape::list && from.is == to.is && from.children.size() == to.children.size()) {
         for (auto a = from.children.begin(), b = to.children.begin(); a != from.children.end(); ++a, ++b) {
-            result.children.push_back(between(*a, *b, x));
+            result.children.push_back(combined(*a, *b, rule));
         }
         return result;
     }
@@ -199,7 +199,7 @@ node between(const node& from, const node& to, double x) {
     const auto last = to.is_value() ? split_number(to.text) : std::nullopt;
     if (!first || !last) {
         const node& word = last ? from : to;
-        throw bad_text("only numbers can be ramped, and " +
+        throw bad_text("only numbers can be ramped or modulated, and " +
                        (word.is_value() ? in_quotes(word.text) + " is a word" : "these two differ in shape") +
                        ": use set");
     }
@@ -210,7 +210,7 @@ node between(const node& from, const node& to, double x) {
     const auto in_unit = [&](const node& end, const leading_number& own) {
         return own.rest == known.rest || size == 0 ? own.number : end.si.value_or(own.number) * known.number / size;
     };
-    result.text = quantity{(1 - x) * in_unit(from, *first) + x * in_unit(to, *last),
+    result.text = quantity{rule(in_unit(from, *first), in_unit(to, *last)),
                            known.number == 0 && known.rest.empty() ? last->rest : known.rest}
                       .text();
     return result;

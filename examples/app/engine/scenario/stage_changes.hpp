@@ -40,8 +40,8 @@ private:
     bool has_light_ = true;
 };
 
-/// The value at the share x of the way, in the unit of `to`. It throws `bad_text` unless both are numbers, or lists of
-/// them.
-[[nodiscard]] node between(const node& from, const node& to, double x);
+/// A function of two values, in the unit of the second unless that is 0. It throws `bad_text` unless both are numbers,
+/// or lists of them.
+[[nodiscard]] node combined(const node& from, const node& to, const std::function<double(double, double)>& rule);
 
 } // namespace engine

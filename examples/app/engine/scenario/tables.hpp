@@ -25,6 +25,8 @@ void read_apparatus(const entry& root, bool may_be_dark, scenario& into);
 /// `tables` is the scenario as it was before any reading. `into` has all but the method and the camera.
 void read_sequence(const entry& root, const node& tables, scenario& into);
 [[nodiscard]] molasses::chop chop_in(const entry& table);
+/// Its frequency and its phase. The caller reads its amplitude.
+[[nodiscard]] modulation modulation_in(const entry& table);
 /// The keys that a sequence and a steady state share.
 void read_limits(const entry& table, scenario& into);
 [[nodiscard]] molasses::model_kind motion_in(const entry& motion);

@@ -49,7 +49,7 @@ void read_tweezer(const entry& table, const scenario& given, trap_choice& into) 
         trap.depth = key == "depth" ? depth_in(table[key], into.beams[0], given)
                                     : depth_by_frequency_of(trap, table[key], key == "radial_frequency", given);
     }
-    read_excited(table, trap);
+    read_light_effects(table, trap);
     into.kind = trap;
 }
 
@@ -97,7 +97,9 @@ trap_choice read_trap(const entry& table, const scenario& given) {
                  "half_angle",
                  "angle",
                  "turn",
-                 "chop"});
+                 "chop",
+                 "modulation",
+                 "scattering"});
     const std::string kind = table["kind"].name({"lattice", "tweezer", "ideal", "none"});
     trap_choice trap;
     if (kind == "lattice") {
@@ -113,6 +115,10 @@ trap_choice read_trap(const entry& table, const scenario& given) {
     }
     if (const auto chopped = trap.holds() ? table.find("chop") : std::nullopt) {
         trap.chop = chop_in(*chopped);
+    }
+    if (const auto swing = trap.holds() ? table.find("modulation") : std::nullopt) {
+        trap.swing = modulation_in(*swing);
+        trap.swing->amplitude = (*swing)["amplitude"].number(0, 1);
     }
     const bool has_idle_size = kind == "lattice" && table.has_any(size_keys) && !table.has("power");
     table.finish("trap.kind = " + in_quotes(kind) + (has_idle_size ? ", which is given by no power" : ""));

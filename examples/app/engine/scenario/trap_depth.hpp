@@ -20,7 +20,7 @@ namespace engine {
 [[nodiscard]] double waist_curvature(molasses::units::length waist);
 
 /// The excited level's keys, which the lattice and the tweezer share.
-template <class Trap> void read_excited(const entry& table, Trap& trap) {
+template <class Trap> void read_light_effects(const entry& table, Trap& trap) {
     const bool shifted = table.get("excited_shift", "true").truth();
     trap.excited = shifted ? molasses::excited_level::shifted : molasses::excited_level::unshifted;
     if (const auto given = table.find("excited_polarizability")) {
@@ -29,6 +29,7 @@ template <class Trap> void read_excited(const entry& table, Trap& trap) {
         }
         trap.excited_polarizability = polarizability_in(*given);
     }
+    trap.scattering = !table.has("scattering") || table["scattering"].truth();
 }
 
 } // namespace engine

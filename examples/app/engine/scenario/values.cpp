@@ -22,6 +22,12 @@ chop chop_in(const entry& table) {
             .rise = quantity_in<units::duration>(table.get("rise", "0 ns"), sign::non_negative)};
 }
 
+modulation modulation_in(const entry& table) {
+    table.table({"frequency", "amplitude", "phase"});
+    return {.frequency = quantity_in<units::frequency>(table["frequency"], sign::positive),
+            .phase = angle_in(table.get("phase", "0"))};
+}
+
 vec3<double> direction_in(const entry& value) {
     if (value.is_value()) {
         const std::size_t chosen = value.choice({"x|+x", "y|+y", "z|+z", "-x", "-y", "-z"});

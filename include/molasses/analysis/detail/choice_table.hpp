@@ -87,7 +87,7 @@ inline std::vector<choice_row> choice_table(const choice_case& given) {
     // A narrow line's excited level has a well of its own, in which the atom stays for many oscillations. Quantum
     // motion keeps that level too, at a cost that pays only for the polarization gradients of a large spin.
     const bool has_gradients = sublevels > 2 && sublevels != 10 && fits_grid;
-    const bool takes_rates = is_narrow && setup.terms().drives[0].waves && !has_gradients;
+    const bool takes_rates = is_narrow && setup.terms().drives[0].waves && !has_gradients && !given.site.chops();
     const bool is_solvable =
         setup.moving_axes() == 1 && setup.terms().period == 0 && sublevels <= 2 && given.levels < 400;
     const std::string well = text("a well of ", std::round(given.levels), " levels on an axis");
@@ -99,7 +99,6 @@ inline std::vector<choice_row> choice_table(const choice_case& given) {
         {!given.is_lit, semiclassical, "no cooling light reaches the atom"},
         {!given.binds_three_levels, semiclassical, "the well binds under three levels, too few for a grid", false,
          "No model is known to be right in so shallow a well."},
-        {given.site.is_noisy, semiclassical, "quantum motion cannot follow a trap that is noisy or chopped"},
         {takes_rates && is_solvable, exact_solver, "the line is narrow, and one axis moves in steady light"},
         {takes_rates, rate_equations, "the line is narrow, so the excited level needs a well of its own"},
         {sublevels == 1 && std::ranges::max(given.site.frequency) < 0.1 && !is_narrow, semiclassical,

@@ -119,9 +119,8 @@ struct steady_recipe {
 
 template <number Real> struct model_recipe<model_kind::rate_equations, Real> : steady_recipe {
     static record check(const any_apparatus& setup, const method_settings& given, const run_options& options) {
-        const auto model = model_of(setup, given);
-        given.splitter.check(model.scales(), options);
-        return notes_of(model, given.splitter);
+        given.splitter.check({.barrier = setup.site().depth}, options);
+        return notes_of(model_of(setup, given), given.splitter);
     }
 
     static lifetime_result run(const any_apparatus& setup, const method_settings& given, const run_options& options) {

@@ -47,7 +47,6 @@ struct oscillators {
 
 /// Near the zero-point energy, a small error in the energy is a large one in the temperature.
 inline void add_ranges(const model_error& known, const oscillators& axes, bool with_hops, lifetime_result& result) {
-    result.model_error = known;
     result.energy_uK = ranged(result.energy_uK, known.energy);
     result.scattering_rate_per_s = ranged(result.scattering_rate_per_s, known.rate);
     result.cooling_rate_per_s = ranged(result.cooling_rate_per_s, known.rate);

@@ -3,6 +3,8 @@
 // The one way from an `atom_process` and a splitter to a `lifetime_result`.
 
 #include <molasses/analysis/detail/classical_report.hpp>
+#include <molasses/core/detail/omissions.hpp>
+#include <molasses/splitter/detail/watched.hpp>
 #include <molasses/splitter/splitter.hpp>
 
 #include <ctime>
@@ -60,7 +62,7 @@ inline double counted_leak(const flat_apparatus& setup) {
 
 /// Adds what follows from the model's figures alone: their ranges, and the loss to dark levels.
 inline void complete_result(const flat_apparatus& setup, const run_options& options, const sample& found,
-                            const std::optional<model_error>& known, bool with_hops, lifetime_result& result) {
+                            std::optional<model_error> known, bool with_hops, lifetime_result& result) {
     record& notes = result.record;
     notes.add("precision", with_hops ? std::optional(options.precision) : std::nullopt);
     notes.add("energy_precision", options.energy_precision);
@@ -69,7 +71,10 @@ inline void complete_result(const flat_apparatus& setup, const run_options& opti
     if (!result.run.settled) {
         withhold(result);
     } else if (known) {
+        const model_error of_motion = *known;
+        known = of_motion + omitted_error(notes.warnings, regime_of(found, setup.moving_axes(), with_hops));
         add_ranges(*known, oscillators::of(setup), with_hops, result);
+        result.model_error = has_unresolved_levels(notes.warnings) ? *known : of_motion;
     }
     const estimate first = counted_leak(setup) * result.scattering_rate_per_s;
     const estimate second = setup.terms().leak * result.cooling_rate_per_s;
@@ -93,10 +98,31 @@ auto sample_model(const Model& model, const Splitter& method, run_control& contr
     }
 }
 
+inline lifetime_result ended_in_set_up(record notes, const run_options& options) {
+    lifetime_result result;
+    result.energy_uK = result.scattering_rate_per_s = result.dark_share = unknown();
+    result.kinetic_energy_uK.fill(unknown());
+    withhold(result);
+    result.run.seed = options.seed;
+    result.record = std::move(notes);
+    result.record.warnings.add(warning_kinds::not_settled,
+                               "The run was ended while it was being set up, so there are no figures.");
+    return result;
+}
+
 template <atom_process Model, class Splitter>
-lifetime_result run_atom(const Model& given, const Splitter& method, const run_options& options, bool with_hops) {
+lifetime_result run_atom(const Model& given, const Splitter& method, run_options options, bool with_hops) {
     const std::clock_t began = std::clock();
     const flat_apparatus& setup = given.setup();
+    require_held_against_gravity(setup);
+    if constexpr (requires { given.prepare(); }) {
+        const auto started = std::chrono::steady_clock::now();
+        if (!run_watched(
+                options, [&] { given.prepare(); }, true)) {
+            return ended_in_set_up(notes_of(given, method), options);
+        }
+        options = options.after(started);
+    }
     run_control control(options, given.scales(), with_hops);
     control.identify(notes_of(given, method));
     const auto& gas = options.background_lifetime;

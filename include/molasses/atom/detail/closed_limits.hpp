@@ -3,6 +3,7 @@
 // Where a cycling transition stops being closed.
 
 #include <molasses/atom/light_shift.hpp>
+#include <molasses/core/detail/omissions.hpp>
 #include <molasses/core/record.hpp>
 
 #include <vector>
@@ -50,11 +51,14 @@ void review_closed_transition(std::string_view name, const fine_level& upper, in
     const double gap = std::abs(splitting);
 
     const double rabi = std::sqrt(setup.site_rabi_squared());
+    if (rabi == 0) {
+        return;
+    }
     bool light_reaches = false;
     bool trap_mixes = false;
     for (const vec3<double>& r : centre_and_lips(setup)) {
         const double detuning = setup.detuning_at(r);
-        light_reaches |= rabi > 0 && 2 * std::hypot(detuning, rabi) > std::abs(detuning + splitting);
+        light_reaches |= 2 * std::hypot(detuning, rabi) > std::abs(detuning + splitting);
         trap_mixes |= excited_spread(setup, r) > 0.1 * gap;
     }
     const auto& [x, y, z] = setup.given().magnetic_field;
@@ -63,17 +67,18 @@ void review_closed_transition(std::string_view name, const fine_level& upper, in
 
     std::string causes;
     const auto add = [&](bool holds, std::string_view cause) { causes += holds ? text("; ", cause) : ""; };
-    add(gap < 10, is_alkali ? "that is too near to keep the atom from the other ground level"
-                            : "the light drives all the excited levels, and the atom scatters up to 2.5 times as much");
+    add(gap < least_resolved_gap,
+        is_alkali ? "that is too near to keep the atom from the other ground level"
+                  : "the light drives all the excited levels, and the atom scatters up to 2.5 times as much");
     add(light_reaches, "the cooling light, as the trap shifts it, is less than twice as far from that level as from "
                        "the cycling one");
     add(trap_mixes, "the trap's vector and tensor shifts exceed a tenth of that, and mix the two");
-    add(zeeman > 0.1 * gap, "the Zeeman shift exceeds a tenth of that, and is no longer linear");
+    add(zeeman > 0.1 * gap, "the Zeeman shift exceeds a tenth of that, and changes the lines' strengths");
     if (!causes.empty()) {
         out.warnings.add(warning_kinds::closed_transition_unfit,
                          text("The closed transition is unfit here. The next excited level of ", name, " is ",
-                              std::round(10 * gap) / 10, " linewidths away", causes,
-                              is_alkali ? ". Use `hyperfine`." : "."),
+                              std::round(10 * gap) / 10, " linewidths away", causes, ". The ranges allow for it.",
+                              is_alkali ? " For narrow ones, use `hyperfine`." : ""),
                          {{"gap_gamma", gap}});
     }
 }

@@ -36,6 +36,8 @@ void review_hyperfine(const Terms& terms, double field, double splitting, const 
     if (rabi_squared[0] > 0 && rabi_squared[1] == 0) {
         out.warnings.add(warning_kinds::no_repumper, "No repumper reaches the site, so the atom goes dark for good.");
     }
+    const double mean_strength = // of all lines from one ground state, in light of any polarization
+        static_cast<double>(terms.excited_size()) / (3 * static_cast<double>(terms.ground_size()));
     for (const std::size_t own : {0U, 1U}) {
         const auto& light = terms.drives[own];
         const double kept = nearest_line_rate(rabi_squared.at(own), light.detuning - light.line_shift + light.target,
@@ -43,18 +45,20 @@ void review_hyperfine(const Terms& terms, double field, double splitting, const 
         const double omitted =
             nearest_line_rate(rabi_squared.at(1 - own), terms.drives[1 - own].far_detuning, terms.excited_energies);
         if (omitted > 0.02 * kept && kept > 0) {
-            out.warnings.add(warning_kinds::far_scattering,
-                             text("The model omits the ", own == 0 ? "repumper" : "cooling light",
-                                  "'s scattering from the other ground level. Here it is about ",
-                                  std::round(100 * omitted / kept),
-                                  "% of what that level's own light gives, and more from a dark state."),
-                             {{"share", omitted / kept}});
+            out.warnings.add(
+                warning_kinds::far_scattering,
+                text("The model omits the ", own == 0 ? "repumper" : "cooling light",
+                     "'s scattering from the other ground level. Here it is about ", std::round(100 * omitted / kept),
+                     "% of what that level's own light gives, and more from a dark state. The ranges allow for it."),
+                {{"share", omitted / kept}, {"rate_gamma", mean_strength * omitted}});
         }
     }
-    if (field > 0.05 * std::abs(splitting)) {
+    if (const double mixing = field / std::abs(splitting); mixing > 0.05 && rabi_squared[0] + rabi_squared[1] > 0) {
         out.warnings.add(warning_kinds::strong_field,
-                         text("The ground levels' Zeeman shifts are kept to second order, which is 1% off above ",
-                              0.05 * std::abs(splitting) * scales.magnetic_field, "."));
+                         text("Above ", 0.05 * std::abs(splitting) * scales.magnetic_field,
+                              " the field mixes the two ground levels. Their energies have that, and the lines' "
+                              "strengths do not. The ranges allow for it."),
+                         {{"mixing", mixing}});
     }
 }
 

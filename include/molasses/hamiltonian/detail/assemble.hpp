@@ -229,12 +229,26 @@ struct level_table {
     }
 };
 
+template <light_model Light> void add_oscillators(hamiltonian_terms& terms, Light light) {
+    shift_phases(light, [&](const oscillator& one) {
+        terms.oscillators.push_back(one);
+        return 0.0;
+    });
+}
+
+inline oscillator oscillator_of(const chopper& trap) {
+    return {{2, 0, 0}, trap.frequency, oscillator::kind::chop};
+}
+
 template <potential_model Trap, light_model Light>
 hamiltonian_terms assemble(const level_table& atom, const level_shift& zeeman, const Trap& trap, const Light& light) {
     const light_summary summary = light.summary();
     hamiltonian_terms terms{atom.states, atom.excited_energies};
     terms.period = summary.period;
     terms.bandwidth = summary.bandwidth;
+    terms.is_chopped = summary.is_chopped;
+    terms.pulse = summary.pulse;
+    add_oscillators(terms, light);
     add_field(terms, zeeman);
     add_trap(terms, trap);
     terms.leak = atom.leak ? whole_leak(*atom.leak, terms) : 0;
@@ -251,6 +265,10 @@ inline void add_surroundings(hamiltonian_terms& terms, const conditions& given, 
                              const vec3<double>& gravity) {
     const double seconds = scales.time.si();
     terms.trap = {{"conditions.trap_chop", given.trap_chop, scales}, given.intensity_noise / seconds};
+    if (terms.trap.chop.chops()) {
+        terms.is_chopped = true;
+        terms.oscillators.push_back(oscillator_of(terms.trap.chop));
+    }
     terms.heating = given.extra_heating.si() * seconds / scales.energy.si();
     const double size = std::hypot(gravity[0], gravity[1], gravity[2]);
     for (std::size_t a = 0; a < 3; ++a) {

@@ -17,10 +17,10 @@ public:
         : weight_(setup.weight()), bottom_(setup.tilt().bottom * setup.trap_duty()), step_(step),
           heating_(std::sqrt(2 * setup.mass() * setup.extra_heating() * step)), is_noisy_(setup.is_noisy()),
           any_(heating_ > 0 || is_noisy_ || weight_ != vec3<double>{}),
-          flicker_(std::sqrt(setup.terms().trap.intensity_noise / (2 * step))) {
+          flicker_(std::sqrt(setup.trap_duty() * setup.terms().trap.intensity_noise / (2 * step))) {
         for (std::size_t a = 0; a < 3; ++a) {
             moves_[a] = setup.moves(a) ? 1 : 0;
-            jitter_[a] = std::sqrt(setup.terms().trap.pointing_noise[a] / (2 * step));
+            jitter_[a] = std::sqrt(setup.trap_duty() * setup.terms().trap.pointing_noise[a] / (2 * step));
         }
         // Single precision would round a true jitter away. So it is magnified to this, and its effect scaled back.
         constexpr double probe = 0.01;

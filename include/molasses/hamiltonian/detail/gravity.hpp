@@ -10,9 +10,10 @@ namespace molasses::detail {
 
 /// All in kernel units.
 struct tilted_well {
-    vec3<double> sag{};  ///< where the bottom lies
-    double bottom = 0;   ///< the energy there, against the untilted centre
-    double lowering = 0; ///< of the depth
+    vec3<double> sag{};                        ///< where the bottom lies
+    double bottom = 0;                         ///< the energy there, against the untilted centre
+    double lowering = 0;                       ///< of the depth
+    std::optional<std::size_t> spills_along{}; ///< the axis along which no bottom is left
 
     tilted_well() = default;
 
@@ -23,6 +24,11 @@ struct tilted_well {
             return trap(r) - trap({}) - force[0] * r[0] - force[1] * r[1] - force[2] * r[2];
         };
         find_bottom(tilted, site, force, stiffness);
+        if (spills_along) {
+            sag = {};
+            lowering = site.depth;
+            return;
+        }
         bottom = tilted(sag);
         double rim = bottom + site.depth;
         for (std::size_t n = 0; n < 6; ++n) {
@@ -89,9 +95,8 @@ private:
                     sag[a] += step;
                     moved += std::abs(step) / site.half_width[a];
                     if (std::abs(sag[a]) > site.half_width[a]) {
-                        throw bad_input(text("gravity pulls the atom out along ", "xyz"[a],
-                                             ": the trap is too weak there to hold it"),
-                                        "conditions.gravity");
+                        spills_along = a;
+                        return;
                     }
                 }
             }

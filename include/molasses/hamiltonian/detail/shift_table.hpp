@@ -22,7 +22,7 @@ void pack(const Eigen::MatrixXcd& from, const std::vector<std::size_t>& places,
             to.upper[i][j - i - 1] = as<Scalar>(element);
         } else if (j > i) {
             require(std::abs(element) < rounding, {"level_shift", "an element of a level_shift's matrix"}, element,
-                    "0 beyond m +- 2");
+                    "0 beyond m +- 2 in this model. A strong magnetic field must lie along the trap's z");
         }
     }
 }

@@ -93,9 +93,13 @@ struct hamiltonian_terms : state_pattern {
     std::vector<double> excited_energies{0}; ///< of each excited level. Of a static term, only `excited` holds them.
     std::vector<static_term> statics{};      ///< the uniform one, and then the trap's
     std::vector<drive> drives{};
-    double period = 0;    ///< of the light; 0 if it is steady
-    double bandwidth = 0; ///< the fastest angular frequency at which it changes
-    double leak = 0;      ///< the share of photons after which an atom at the site's centre is dark for good
+    double period = 0;                     ///< of the light; 0 if it is steady
+    double bandwidth = 0;                  ///< the fastest angular frequency at which it changes
+    std::vector<oscillator> oscillators{}; ///< of the light, and the trap's chop
+    bool is_chopped = false;               ///< the light or the trap
+    double pulse = 0;                      ///< the shortest time for which the light is on; 0 if it stays on
+    std::uint32_t occupied = 0; ///< a bit for each excited level that an atom may be in, as it comes from another stage
+    double leak = 0;            ///< the share of photons after which an atom at the site's centre is dark for good
     trap_modulation trap{};
     vec3<double> weight{}; ///< the force of gravity along the moving axes
     double heating = 0;    ///< the energy that a white noise in the force gives each moving axis, per time
@@ -103,6 +107,10 @@ struct hamiltonian_terms : state_pattern {
     [[nodiscard]] Eigen::Index ground_size() const { return static_cast<Eigen::Index>(ground_level.size()); }
     [[nodiscard]] Eigen::Index excited_size() const { return static_cast<Eigen::Index>(excited_level.size()); }
     [[nodiscard]] Eigen::Index size() const { return ground_size() + excited_size(); }
+
+    /// Whether the light goes on and off too soon for an eliminated excited level. That level would follow at once, and
+    /// so miss up to two lifetimes' photons in a pulse: 1% here.
+    [[nodiscard]] bool has_short_pulses() const { return pulse > 0 && pulse < 200; }
 
     /// The largest squared dipole element from each ground level to each excited level; 0 if there is none.
     [[nodiscard]] std::vector<std::vector<double>> peak_strengths() const {

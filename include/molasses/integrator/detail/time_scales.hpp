@@ -53,7 +53,7 @@ inline time_scales find_time_scales(const flat_apparatus& setup) {
     const std::vector<std::vector<double>> strengths = terms.peak_strengths();
     time_scales fastest{.slow = terms.bandwidth / 2};
     if (const chopper& trap = terms.trap.chop; trap.chops()) { // five steps or more in its shorter part
-        fastest.slow = std::max(fastest.slow, 1.25 / (trap.longest_edge() * trap.period()));
+        fastest.slow = std::max(fastest.slow, 1.25 / trap.shorter_part());
     }
     constexpr int places = 8;
     constexpr int times = 12;

@@ -3,6 +3,7 @@
 // A light field as separate plane waves, for a model that adds their rates and not their fields.
 
 #include <molasses/light/chop.hpp>
+#include <molasses/light/detail/oscillators.hpp>
 
 #include <vector>
 

@@ -72,6 +72,8 @@ public:
         return overall;
     }
 
+    void shift_phases(const phase_leads& lead) { detail::shift_phases(light_, lead); }
+
     [[nodiscard]] std::vector<running_wave> running_waves() const
         requires has_running_waves<Light>
     {

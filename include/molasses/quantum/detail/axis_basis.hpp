@@ -32,8 +32,13 @@ template <class Matrix> struct axis_basis {
 
     std::size_t axis = 0;
     bool open = false;
-    Eigen::VectorXd points; ///< those above 0. A wave holds them, and then their mirror images in the same order.
-    std::array<family, 2> parity;
+    Eigen::VectorXd points;       ///< those above 0. A wave holds them, and then their mirror images in the same order.
+    std::array<family, 2> parity; ///< of the present well
+    /// Its levels that lie below the lips and between them, from the lowest, as the parity times `half()` plus the
+    /// index.
+    std::vector<std::size_t> bound;
+    Eigen::VectorXd fine;         ///< evenly spaced places above 0
+    std::array<Matrix, 2> shapes; ///< (place, point): the wave of each point, for each parity
 
     axis_basis(const site_model& site, std::size_t along, std::size_t size, bool is_open) : axis(along), open(is_open) {
         // Room in x and in p for an oscillator's state of this number, with its tails.
@@ -61,6 +66,9 @@ template <class Matrix> struct axis_basis {
         points = position.eigenvalues().cwiseSqrt();
         parity[0].states = position.eigenvectors();
         parity[1].states = product(transposed(across), parity[0].states) * points.cwiseInverse().asDiagonal();
+        fine = x;
+        shapes = {product(waves[0], parity[0].states), product(waves[1], parity[1].states)};
+        enter_present_well(site);
     }
 
     [[nodiscard]] std::size_t half() const { return static_cast<std::size_t>(points.size()); }
@@ -69,19 +77,67 @@ template <class Matrix> struct axis_basis {
         return (n < half() ? 1 : -1) * points(static_cast<Eigen::Index>(n % half()));
     }
 
+    [[nodiscard]] double energy(std::size_t level) const {
+        return parity.at(level / half()).energies(static_cast<Eigen::Index>(level % half()));
+    }
+
+    /// A level's amplitude on each point.
+    [[nodiscard]] Eigen::VectorXcd wave_of(std::size_t level) const {
+        const Eigen::VectorXd right =
+            std::sqrt(0.5) *
+            parity.at(level / half()).states.row(static_cast<Eigen::Index>(level % half())).transpose();
+        Eigen::VectorXcd whole = Eigen::VectorXcd::Zero(2 * right.size());
+        whole.real() << right, (level < half() ? 1.0 : -1.0) * right;
+        return whole;
+    }
+
+    /// The projector on the bound levels of one parity, on the points.
+    [[nodiscard]] Eigen::MatrixXcd bound_part(std::size_t odd) const {
+        Eigen::VectorXd kept = Eigen::VectorXd::Zero(points.size());
+        for (const std::size_t level : bound) {
+            kept(static_cast<Eigen::Index>(level % half())) += level / half() == odd ? 1 : 0;
+        }
+        return on_points(odd, kept).template cast<std::complex<double>>();
+    }
+
     /// exp(-i H time) on the points of one parity.
     [[nodiscard]] Eigen::MatrixXcd propagator(std::size_t odd, double time) const {
         const family& own = parity.at(odd);
-        const auto part = [&](const Eigen::VectorXd& factors) {
-            return product(transposed(own.states), Matrix(factors.asDiagonal() * own.states));
-        };
         Eigen::MatrixXcd result(points.size(), points.size());
-        result.real() = part((time * own.energies).array().cos());
-        result.imag() = part(-(time * own.energies).array().sin());
+        result.real() = on_points(odd, (time * own.energies).array().cos());
+        result.imag() = on_points(odd, -(time * own.energies).array().sin());
         return result;
     }
 
 private:
+    /// The operator that multiplies each level by its factor.
+    [[nodiscard]] Matrix on_points(std::size_t odd, const Eigen::VectorXd& factors) const {
+        const Matrix& states = parity.at(odd).states;
+        return product(transposed(states), Matrix(factors.asDiagonal() * states));
+    }
+
+    /// A stage's own well differs from the one that made the points by a function of x, which is diagonal on them.
+    void enter_present_well(const site_model& site) {
+        const Eigen::VectorXd change =
+            points.unaryExpr([&](double x) { return site.present_well(axis, x) - site.well(axis, x); });
+        for (std::size_t odd = 0; odd < 2 && !change.isZero(1e-12); ++odd) {
+            Matrix h = on_points(odd, parity[odd].energies);
+            h.diagonal() += change;
+            const Eigen::SelfAdjointEigenSolver<Matrix> own(h);
+            const Eigen::Index within = (points.array() < site.lip(axis)).count();
+            parity[odd] = {own.eigenvalues(), own.eigenvectors().topRows(within).colwise().squaredNorm().transpose(),
+                           transposed(own.eigenvectors())};
+        }
+        const double depth = site.present_well(axis, site.lip(axis));
+        for (std::size_t level = 0; level < size(); ++level) {
+            if (energy(level) < depth &&
+                parity[level / half()].inside(static_cast<Eigen::Index>(level % half())) > 0.5) {
+                bound.push_back(level);
+            }
+        }
+        std::ranges::sort(bound, {}, [&](std::size_t level) { return energy(level); });
+    }
+
     /// From the cosine or sine waves of a box, on the midpoints of its right half.
     static Matrix kinetic_energy(const Eigen::VectorXd& x, double wall, bool odd, double mass) {
         Matrix waves(x.size(), x.size());

@@ -29,7 +29,6 @@ struct grid_request {
     bool with_hops = true;
 
     [[nodiscard]] grid_sizes first_sizes(const site_model& site) const {
-        site.require_quiet();
         require_between("quantum_motion.states", states.value_or(4), 4, most_states);
         require_between("quantum_motion.side_states", side_states.value_or(2), 2, most_states);
         grid_sizes sizes;
@@ -131,20 +130,23 @@ template <number Real> void review_grid(const grid_process<Real>& process, const
             found.warnings.add(
                 warning_kinds::grid_too_small,
                 text("The population along ", "xyz"[a],
-                     " reaches the grid's edge, so the energy is too low: raise `quantum_motion.states`."));
+                     " reaches the grid's edge, so the energy is too low: raise `quantum_motion.states`."),
+                {{"excess", grid_request::followed_excess(found, a)}});
         }
         if (!found.extras.empty() && process.sizes().open[a] && request.with_hops &&
             grid_request::open_excess(site, found, a) > 1) {
             found.warnings.add(
                 warning_kinds::grid_too_small,
                 text("Atoms that hop along ", "xyz"[a],
-                     " reach the grid's edge, so the lifetime is too long: raise `quantum_motion.states`."));
+                     " reach the grid's edge, so the lifetime is too long: raise `quantum_motion.states`."),
+                {{"excess", grid_request::open_excess(site, found, a)}});
         }
         if (!found.extras.empty() && process.sizes().side[a] < grid_request::most_side(site, a) &&
             request.side_excess(found, a) > 1) {
             found.warnings.add(warning_kinds::grid_too_small,
                                text("The ", process.sizes().side[a], " side states along ", "xyz"[a],
-                                    " are too few for its population, so the other axes' figures may be off."));
+                                    " are too few for its population, so the other axes' figures may be off."),
+                               {{"excess", request.side_excess(found, a)}});
         }
     }
     if (!request.with_hops) {

@@ -34,17 +34,15 @@ public:
         : grid_(&grid), sizes_(sizes), to_eigenstates_(grid.to_eigenstates()),
           strata_(static_cast<double>(site.moving.size())) {
         const auto& followed = grid.bases()[0];
-        const double depth = site.depth(followed.axis);
+        const double depth = site.present_well(followed.axis, site.lip(followed.axis));
         const double lowest = followed.parity[0].energies(0);
         tilt_ = std::clamp(0.55 * site.bound_states(followed.axis), 8.0, 20.0);
         for (std::size_t n = 0; n < followed.size(); ++n) {
-            const auto& family = followed.parity[n / followed.half()];
-            const auto k = static_cast<Eigen::Index>(n % followed.half());
-            const bool bound = family.energies(k) < depth && family.inside(k) > 0.5;
+            const bool bound = std::ranges::count(followed.bound, n) > 0;
             levels_.push_back(
-                {.energy = family.energies(k),
-                 .weight = std::exp(tilt_ * height(bound ? (family.energies(k) - lowest) / (depth - lowest) : 1)),
-                 .potential = site.well(followed.axis, followed.point(n)),
+                {.energy = followed.energy(n),
+                 .weight = std::exp(tilt_ * height(bound ? (followed.energy(n) - lowest) / (depth - lowest) : 1)),
+                 .potential = site.present_well(followed.axis, followed.point(n)),
                  .bound = bound});
         }
         for (level& one : levels_) {
@@ -57,7 +55,10 @@ public:
         }
         for (std::size_t b = 0; b < grid.blocks(); ++b) {
             rest_.push_back(
-                grid.on_block(b, [&](const vec3<double>& r) { return site.potential(r) - site.separable_part(r); }));
+                grid.on_block(b, [&](const vec3<double>& r) { return site.present(r) - site.separable_part(r); }));
+        }
+        if (plan.is_timed) {
+            bound_part_.emplace(grid.bound_part());
         }
         at_edge_.resize(grid.lines());
         for (std::size_t line = 0; line < grid.lines(); ++line) {
@@ -81,6 +82,21 @@ public:
         double quanta = 0;
     };
     [[nodiscard]] const std::vector<level>& levels() const { return levels_; }
+
+    /// In a sequence: takes out the part of a wave that is not bound along the followed axis, and returns its share.
+    double take_unbound(grid_state<Real>& atom, grid_context<Real>& shared) const {
+        shared.spare = atom.psi;
+        bound_part_.value().apply(shared.spare, shared.work);
+        const double kept = shared.spare.squared_norm();
+        if (kept < 1e-9 * atom.norm) {
+            return 1;
+        }
+        atom.psi.add(-1, shared.spare); // the difference has the digits of a small share
+        const double lost = atom.psi.squared_norm();
+        atom.psi = shared.spare;
+        atom.norm = kept;
+        return lost / (lost + kept);
+    }
 
     /// The score is log(sum of P_n exp(tilt height(E_n / depth))) / tilt. A wave's tail decides whether it hops, so
     /// the score weighs that about as the chance to hop does. It affects the noise alone.
@@ -149,6 +165,7 @@ private:
     const motion_grid<Real>* grid_;
     grid_sizes sizes_;
     typename motion_grid<Real>::product_operator to_eigenstates_;
+    std::optional<typename motion_grid<Real>::product_operator> bound_part_;
     double strata_;
     double tilt_ = 0;
     std::vector<level> levels_;

@@ -6,6 +6,7 @@
 #include <molasses/core/detail/arithmetic.hpp>
 #include <molasses/core/detail/memory.hpp>
 #include <molasses/core/record.hpp>
+#include <molasses/quantum/detail/grid_disturbances.hpp>
 #include <molasses/quantum/detail/grid_meter.hpp>
 
 #include <deque>
@@ -39,7 +40,8 @@ struct grid_cost {
                 const double e = count(states.excited.size());
                 const double light = bytes * (2 * c * c + g * g + g * e);
                 most = std::max(most, c);
-                static_bytes += bytes * (g * g + 2 * e * e) + (site.terms.period > 0 ? 0 : light);
+                static_bytes +=
+                    (site.chops() ? 2 : 1) * (bytes * (g * g + 2 * e * e) + (site.terms.period > 0 ? 0 : light));
                 context_bytes += (site.terms.period > 0 ? 2 * light : 0) / strata + 5 * bytes * e / strata;
             }
             walker_bytes += bytes * most / strata;
@@ -53,16 +55,18 @@ struct grid_cost {
 };
 
 template <number Real> class grid_process {
+    static constexpr int never_read = 1 << 30;
+
 public:
     struct walker {
         grid_state<Real> atom{};
         std::size_t stratum = 0;
-        int ticks_to_reading = 0;
+        int ticks_since_reading = never_read;
         grid_reading reading{}; ///< the last one
 
         void keep(archive& bytes) {
             bytes(atom.psi.data, atom.psi.components, atom.manifold, atom.norm, atom.norm_excess, atom.in_step,
-                  atom.time, atom.ahead, atom.random, stratum, ticks_to_reading, reading.score, reading.values,
+                  atom.time, atom.ahead, atom.random, stratum, ticks_since_reading, reading.score, reading.values,
                   reading.extras);
         }
     };
@@ -98,7 +102,7 @@ public:
             most_heat = std::min(most_heat, static_cast<double>(sizes_.followed[a]) / 2 / parts_->levels[a]);
         }
         return {.tick = plan().tick,
-                .period = site().terms.period,
+                .period = site().period,
                 .barrier = open ? site().shape.depth : 0,
                 .cost = cost_.tick,
                 .strata = moving.size(),
@@ -119,7 +123,7 @@ public:
             picked = random.below(states.ground.size());
         }
         walker one{
-            .atom = {.psi = grid(stratum).eigenstate(states.components(), picked), .time = turns * site().terms.period},
+            .atom = {.psi = grid(stratum).lowest_state(states.components(), picked), .time = turns * site().period},
             .stratum = stratum};
         reseed(one, stream);
         return one;
@@ -136,7 +140,7 @@ public:
         vec3<double> kick{};
         kick.at(axis) = std::copysign(std::sqrt(site().mass * score * site().depth(axis)), stream.uniform() - 0.5);
         grid(one.stratum).kick(one.atom.psi, kick, 1);
-        one.ticks_to_reading = 0;
+        one.ticks_since_reading = never_read;
     }
 
     static void reseed(walker& one, stream_id stream) { one.atom.random.seed(stream); }
@@ -144,10 +148,12 @@ public:
     static void set(batch& one, std::size_t /*lane*/, const walker& other) { one = other; }
 
     std::array<observation, lanes> advance(batch& one, context& shared) const {
-        const tick_log log = built().trajectories[one.stratum].advance(one.atom, shared);
-        if (--one.ticks_to_reading <= 0) {
+        const bool reads = ++one.ticks_since_reading >= plan().ticks_per_reading;
+        const tick_log log = built().trajectories[one.stratum].advance(one.atom, shared, reads && plan().is_timed);
+        built().disturbances[one.stratum].apply(one.atom);
+        if (reads) {
             one.reading = meter(one.stratum).read(one.atom, shared);
-            one.ticks_to_reading = plan().ticks_per_reading;
+            one.ticks_since_reading = 0;
         }
         observation seen{.score = one.reading.score,
                          .energy = one.reading.score * site().shape.depth,
@@ -198,6 +204,7 @@ private:
         motion_plan plan;
         std::deque<grid_trajectory<Real>> trajectories;
         std::deque<grid_meter<Real>> meters;
+        std::deque<grid_disturbances<Real>> disturbances;
         vec3<double> levels{}; ///< that each axis binds
         std::once_flag has_grids;
 
@@ -213,8 +220,9 @@ private:
         parts& all = *parts_;
         std::call_once(all.has_grids, [&] {
             for (const std::size_t a : all.site.moving) {
-                all.meters.emplace_back(all.site, all.plan, sizes_,
-                                        all.trajectories.emplace_back(all.site, all.plan, a, sizes_).grid());
+                const motion_grid<Real>& own = all.trajectories.emplace_back(all.site, all.plan, a, sizes_).grid();
+                all.meters.emplace_back(all.site, all.plan, sizes_, own);
+                all.disturbances.emplace_back(all.site, all.plan, own);
             }
         });
         return all;

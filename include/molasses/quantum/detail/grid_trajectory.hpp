@@ -57,30 +57,27 @@ public:
         : site_(&site), plan_(&plan), grid_(site, followed, sizes), forward_(grid_.propagator(instant)),
           backward_(grid_.propagator(-instant)) {
         local_physics<Real> physics;
-        for (const manifold& states : plan.manifolds) {
-            fixed_.emplace_back(site, grid_, states);
-            if (site.terms.period == 0) {
-                steady_.emplace_back().fill(site, grid_, states, fixed_.back(), 0, physics);
+        for (const site_model& own : site.chops() ? std::vector{site, site.while_off()} : std::vector{site}) {
+            for (const manifold& states : plan.manifolds) {
+                fixed_.emplace_back(own, grid_, states);
+                if (site.terms.period == 0) {
+                    steady_.emplace_back().fill(site, grid_, states, fixed_.back(), 0, physics);
+                }
             }
         }
     }
 
     [[nodiscard]] const motion_grid<Real>& grid() const { return grid_; }
 
-    tick_log advance(state& atom, context& shared) const {
+    /// One tick. If it `closes`, the light's last step is a half one, which leaves the two in step at its end.
+    tick_log advance(state& atom, context& shared, bool closes) const {
         tick_log log;
-        while (atom.ahead < plan_->tick && !log.escaped) {
-            step(atom, shared, log);
+        const auto steps_left = [&] { return (plan_->tick - atom.ahead) / plan_->manifolds[atom.manifold].step; };
+        while (steps_left() > (plan_->is_timed ? 0.25 : 0) && !log.escaped) {
+            step(atom, shared, log, closes && steps_left() < 0.75);
         }
-        atom.ahead = std::max(atom.ahead - plan_->tick, 0.0);
+        atom.ahead = log.escaped ? 0 : atom.ahead - plan_->tick;
         atom.time += plan_->tick;
-        if (site_->heating > 0) { // the extra heating of a whole tick comes as one kick
-            const double size = std::sqrt(2 * site_->mass * site_->heating * plan_->tick);
-            const auto uniform = atom.random.uniform();
-            grid_.kick(atom.psi,
-                       {size * unit_noise(uniform[0]), size * unit_noise(uniform[1]), size * unit_noise(uniform[2])},
-                       1);
-        }
         return log;
     }
 
@@ -88,15 +85,26 @@ private:
     /// With U the bare propagator for this short time, [H_trap, B] = i (U B U' - B) / instant.
     static constexpr double instant = 0.125;
 
-    [[nodiscard]] double light_time(const state& atom) const { return atom.time + plan_->tick / 2; }
+    /// A sharp edge falls between two ticks. So chopped light is sampled at a share of the tick that keeps changing,
+    /// which gives its pulses their true length on average.
+    [[nodiscard]] double light_time(const state& atom) const {
+        const double spread = (0.5 + std::round(atom.time / plan_->tick)) * std::numbers::phi;
+        return atom.time + plan_->tick * (site_->terms.is_chopped ? spread - std::floor(spread) : 0.5);
+    }
+
+    /// The index of its tables.
+    [[nodiscard]] std::size_t tables_of(const state& atom) const {
+        const bool is_off = site_->chops() && site_->terms.trap.chop.at(light_time(atom)) < 0.5;
+        return atom.manifold + (is_off ? plan_->manifolds.size() : 0);
+    }
 
     const light_table<Real>& light_on(const state& atom, context& shared) const {
         if (!steady_.empty()) {
-            return steady_[atom.manifold];
+            return steady_[tables_of(atom)];
         }
         auto& entry = shared.light.at(atom.manifold);
         if (entry.grid != this || entry.time != atom.time) {
-            entry.table.fill(*site_, grid_, plan_->manifolds[atom.manifold], fixed_[atom.manifold], light_time(atom),
+            entry.table.fill(*site_, grid_, plan_->manifolds[atom.manifold], fixed_[tables_of(atom)], light_time(atom),
                              shared.physics);
             entry.grid = this;
             entry.time = atom.time;
@@ -105,12 +113,13 @@ private:
     }
 
     /// The bare motion for a step, and then the light for a step. After a photon, only the light for half a step.
-    void step(state& atom, context& shared, tick_log& log) const {
+    void step(state& atom, context& shared, tick_log& log, bool closes) const {
         const manifold& states = plan_->manifolds[atom.manifold];
         const light_table<Real>& light = light_on(atom, shared);
         const auto uniform = atom.random.uniform();
-        const bool half = atom.in_step;
-        if (!half) {
+        const bool opens = atom.in_step;
+        const bool half = opens || closes;
+        if (!opens) {
             move(atom, light, uniform[0], shared, log);
         }
         const double norm = grid_.apply(half ? light.half_step : light.whole_step, atom.psi, shared.spare);
@@ -122,8 +131,9 @@ private:
         // A photon leaves from the middle of a whole step, and from either end of a half one. A kept excited level is
         // empty at the start of that.
         double length = half ? states.step / 2 : states.step;
-        atom.in_step = jumps && (!half || (uniform[0] <= 0.5 && !states.keeps_excited));
-        if (!atom.in_step) {
+        const bool closed = closes && !opens;
+        atom.in_step = closed || (jumps && (!half || (uniform[0] <= 0.5 && !states.keeps_excited)));
+        if (!atom.in_step || closed) {
             std::swap(atom.psi, shared.spare);
             atom.norm = norm;
         } else if (half) {
@@ -145,7 +155,7 @@ private:
 
     void move(state& atom, const light_table<Real>& light, double uniform, context& shared, tick_log& log) const {
         const manifold& states = plan_->manifolds[atom.manifold];
-        const static_table<Real>& fixed = fixed_[atom.manifold];
+        const static_table<Real>& fixed = fixed_[tables_of(atom)];
         fixed.motion.apply(atom.psi, shared.work);
         // The flux into the absorber varies no faster than the atom moves, so a sample of the steps will do.
         if (const double often = std::min(1.0, states.step * fixed.frequency); uniform > 1 - often) {
@@ -160,7 +170,7 @@ private:
     void jump(state& atom, const light_table<Real>& light, std::array<double, 2> uniform, context& shared,
               tick_log& log) const {
         const manifold& states = plan_->manifolds[atom.manifold];
-        const static_table<Real>& fixed = fixed_[atom.manifold];
+        const static_table<Real>& fixed = fixed_[tables_of(atom)];
         const double emitted = states.linewidth * excite(atom, light, shared);
         const double absorbed = mean_of(fixed.absorption, atom.psi);
         if (!(emitted + absorbed > 1e-12 * atom.norm)) {
@@ -206,7 +216,7 @@ private:
         grid_.apply(light.b, shared.spare, moved);
         forward_.apply(moved, shared.work);
         moved.add(-1, excited);
-        grid_.apply(fixed_[atom.manifold].resolvent, moved, result);
+        grid_.apply(fixed_[tables_of(atom)].resolvent, moved, result);
     }
 
     /// B1 changes the rate of photons by B'B1 + B1'B, and psi decays by half of that.
@@ -215,7 +225,7 @@ private:
         auto& [upper, change, other] = shared.waves;
         grid_.apply(light.b, atom.psi, shared.excited);
         doppler_term(atom, light, shared.excited, upper, shared);
-        grid_.template apply<use::adjoint>(fixed_[atom.manifold].resolvent, shared.excited, other);
+        grid_.template apply<use::adjoint>(fixed_[tables_of(atom)].resolvent, shared.excited, other);
         upper.add(1, other);
         grid_.template apply<use::adjoint>(light.b, upper, change);
         backward_.apply(other, shared.work);
@@ -289,7 +299,7 @@ private:
     /// Takes `shared.spare` through a time in the upper dressed states' potential, into `shared.excited`.
     void dwell_above(const state& atom, const light_table<Real>& light, double time, context& shared) const {
         const manifold& states = plan_->manifolds[atom.manifold];
-        const static_table<Real>& fixed = fixed_[atom.manifold];
+        const static_table<Real>& fixed = fixed_[tables_of(atom)];
         local_physics<Real>& here = shared.physics;
         shared.excited.resize(grid_.lines(), states.excited.size(), grid_.width());
         for (std::size_t b = 0; b < grid_.blocks(); ++b) {
@@ -309,7 +319,7 @@ private:
     motion_grid<Real> grid_;
     typename motion_grid<Real>::product_operator forward_; ///< by an `instant`
     typename motion_grid<Real>::product_operator backward_;
-    std::vector<static_table<Real>> fixed_; ///< for each manifold
+    std::vector<static_table<Real>> fixed_; ///< for each manifold, and again with a chopped trap off
     std::vector<light_table<Real>> steady_; ///< the same, if the light does not change
 };
 

@@ -39,6 +39,9 @@ template <number Real> struct grid_wave {
         std::transform(data.begin(), data.end(), other.data.begin(), data.begin(),
                        [size = as<Real>(factor)](Real a, Real b) { return a + size * b; });
     }
+    void scale(double factor) {
+        std::ranges::transform(data, data.begin(), [size = as<Real>(factor)](Real a) { return size * a; });
+    }
     [[nodiscard]] double squared_norm() const { return real_product(*this, *this); }
 
     /// Re <a|b>

@@ -36,6 +36,14 @@ struct manifold {
     double doppler_probability = 0; ///< of acting in a step without a photon
 
     [[nodiscard]] std::size_t components() const { return ground.size() + (keeps_excited ? excited.size() : 0); }
+    /// Those components, numbered as in the Hamiltonian's dense matrices.
+    [[nodiscard]] std::vector<Eigen::Index> states(const hamiltonian_terms& terms) const {
+        std::vector<Eigen::Index> all = ground;
+        for (std::size_t e = 0; keeps_excited && e < excited.size(); ++e) {
+            all.push_back(terms.ground_size() + excited[e]);
+        }
+        return all;
+    }
 };
 
 /// The Hamiltonian of a manifold at one block of points, and its dressed states. The members are the symbols of

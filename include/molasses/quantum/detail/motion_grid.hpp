@@ -98,28 +98,45 @@ public:
             folding::leave);
     }
 
-    /// The well's state with these `quanta` along x, y and z, in one component.
-    [[nodiscard]] wave eigenstate(std::size_t components, std::size_t component,
-                                  const vec3<std::size_t>& quanta = {}) const {
-        wave psi;
-        psi.resize(lines_, components, width_);
-        std::fill(psi.data.begin(), psi.data.end(), as<Real>(0));
+    /// It leaves the part of a wave that is bound along the followed axis.
+    [[nodiscard]] product_operator bound_part() const {
+        return along_each(
+            [&](const basis& b, std::size_t odd) {
+                const Eigen::Index size = b.points.size();
+                return &b == bases_.data() ? b.bound_part(odd) : Eigen::MatrixXcd::Identity(size, size);
+            },
+            folding::unfold);
+    }
+
+    /// The product of a spinor and one wave along each axis, which `along(basis)` gives on its points.
+    template <class Along>
+    [[nodiscard]] wave product_wave(std::span<const std::complex<double>> spinor, Along&& along) const {
+        std::vector<Eigen::VectorXcd> factors;
+        std::ranges::transform(bases_, std::back_inserter(factors), along);
         const auto factor = [&](std::size_t n, std::size_t index) {
-            const basis& own = bases_[n];
-            const std::size_t level = quanta[own.axis];
-            const double sign = level % 2 == 1 && index >= own.half() ? -1 : 1;
-            return sign * std::sqrt(0.5) *
-                   own.parity.at(level % 2).states(static_cast<Eigen::Index>(level / 2),
-                                                   static_cast<Eigen::Index>(index % own.half()));
+            return factors[n](static_cast<Eigen::Index>(index));
         };
+        wave psi;
+        psi.resize(lines_, spinor.size(), width_);
         for (std::size_t b = 0; b < blocks(); ++b) {
-            Real value = in_lanes([&](std::size_t lane) { return factor(0, b % width_ * lanes + lane); });
+            amplitude<Real> value{
+                in_lanes([&](std::size_t lane) { return factor(0, b % width_ * lanes + lane).real(); }),
+                in_lanes([&](std::size_t lane) { return factor(0, b % width_ * lanes + lane).imag(); })};
             for (std::size_t n = 1; n < bases_.size(); ++n) {
-                value *= as<Real>(factor(n, index_on(n, b / width_)));
+                value = value * as<Real>(factor(n, index_on(n, b / width_)));
             }
-            psi.set(b / width_, component, b % width_, {value, as<Real>(0)});
+            for (std::size_t c = 0; c < spinor.size(); ++c) {
+                psi.set(b / width_, c, b % width_, value * as<Real>(spinor[c]));
+            }
         }
         return psi;
+    }
+
+    /// The well's lowest state, in one component.
+    [[nodiscard]] wave lowest_state(std::size_t components, std::size_t component) const {
+        std::vector<std::complex<double>> spinor(components);
+        spinor[component] = 1;
+        return product_wave(spinor, [](const basis& own) { return own.wave_of(0); });
     }
 
     /// to = table from, point by point. Returns |to|^2.
@@ -135,11 +152,16 @@ public:
 
     /// Multiplies by factor exp(i momentum.r).
     MOLASSES_KERNEL void kick(wave& psi, const vec3<double>& momentum, double factor) const {
+        turn_phases(psi, factor, [&](std::size_t block) {
+            const vec3<Real>& r = positions_[block];
+            return as<Real>(momentum[0]) * r[0] + as<Real>(momentum[1]) * r[1] + as<Real>(momentum[2]) * r[2];
+        });
+    }
+
+    /// Multiplies by factor exp(i angle(block)).
+    template <class Angle> void turn_phases(wave& psi, double factor, Angle&& angle) const {
         for (std::size_t b = 0; b < blocks(); ++b) {
-            const vec3<Real>& r = positions_[b];
-            const amplitude<Real> turn =
-                as<Real>(factor) * math::phasor(as<Real>(momentum[0]) * r[0] + as<Real>(momentum[1]) * r[1] +
-                                                as<Real>(momentum[2]) * r[2]);
+            const amplitude<Real> turn = as<Real>(factor) * math::phasor(angle(b));
             const std::size_t line = b / width_;
             const std::size_t batch = b % width_;
             for (std::size_t c = 0; c < psi.components; ++c) {
@@ -159,6 +181,26 @@ public:
                 visit(line, batch, sum);
             }
         }
+    }
+
+    /// A block and a lane, drawn from |psi|^2 by a number in [0, 1].
+    [[nodiscard]] std::pair<std::size_t, std::size_t> draw_point(const wave& psi, double uniform) const {
+        double left = uniform * psi.squared_norm();
+        std::pair<std::size_t, std::size_t> drawn;
+        each_density(psi, [&](std::size_t line, std::size_t batch, Real density) {
+            for (std::size_t lane = 0; lane < lanes && left >= 0; ++lane) {
+                const double here = in_lane(density, lane);
+                drawn = here > 0 ? std::pair(line * width_ + batch, lane) : drawn;
+                left -= here;
+            }
+        });
+        return drawn;
+    }
+
+    [[nodiscard]] std::complex<double> value_at(const wave& psi, std::size_t component, std::size_t block,
+                                                std::size_t lane) const {
+        const amplitude<Real> part = psi.get(block / width_, component, block % width_);
+        return {in_lane(part.re, lane), in_lane(part.im, lane)};
     }
 
 private:

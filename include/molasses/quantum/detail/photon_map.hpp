@@ -26,6 +26,22 @@ inline std::pair<double, double> recoil_coherence(double u) {
     return {3 * j1_over_u, 1.5 * (j0 - j1_over_u)};
 }
 
+/// White noise of one-sided density S in a term f(x) of the potential is the jump operator sqrt(S / 2) f(x). This is
+/// the sum over all such terms of S f(x_i) f(x_j) / 2.
+inline Eigen::MatrixXd noise_kernel(const site_model& site, std::size_t axis, const Eigen::VectorXd& points) {
+    const trap_modulation& trap = site.terms.trap;
+    Eigen::MatrixXd jumps(points.size(), 3);
+    for (Eigen::Index n = 0; n < points.size(); ++n) {
+        vec3<double> r{};
+        r.at(axis) = points(n);
+        const profile<double> well = site.full_potential(r);
+        jumps.row(n) << std::sqrt(2 * site.mass * site.heating[axis]) * points(n),
+            std::sqrt(trap.intensity_noise / 2) * well.value,
+            std::sqrt(trap.pointing_noise[axis] / 2) * well.gradient[axis];
+    }
+    return jumps.lazyProduct(jumps.transpose());
+}
+
 /// A steady state, of trace 1.
 struct steady_averages {
     Eigen::VectorXd populations; ///< of the well's eigenstates
@@ -45,8 +61,8 @@ template <class Matrix> class photon_map {
 public:
     /// `loss` is a guess at the hop rate, which makes up for the atoms that leave between two photons.
     photon_map(const site_model& site, std::size_t axis, axis_grid grid, double loss)
-        : grid_(std::move(grid)), n_(grid_.size()), diffusion_(site.mass * site.heating),
-          decay_(decay_terms(site.terms, axis)), along_(n_, n_), across_(n_, n_) {
+        : grid_(std::move(grid)), n_(grid_.size()), noise_(noise_kernel(site, axis, grid_.points)),
+          is_noisy_(!noise_.isZero(0)), decay_(decay_terms(site.terms, axis)), along_(n_, n_), across_(n_, n_) {
         std::vector<Eigen::MatrixXcd> local;
         for (index j = 0; j < n_; ++j) {
             vec3<double> r{};
@@ -139,9 +155,9 @@ public:
                     packed((d.along * along_ + d.across * across_).cwiseProduct(source));
             }
         }
-        for (std::size_t k = 0; diffusion_ > 0 && k < sectors_.size(); ++k) { // a noisy force jumps by sqrt(2 D) x
-            const Eigen::VectorXd x = grid_.points.replicate(before[k].rows() / n_, 1);
-            part(result, sectors_[k]) += 2 * diffusion_ * x.asDiagonal() * packed(before[k]) * x.asDiagonal();
+        for (std::size_t k = 0; is_noisy_ && k < sectors_.size(); ++k) {
+            const index count = before[k].rows() / n_;
+            part(result, sectors_[k]) += noise_.replicate(count, count).cwiseProduct(packed(before[k]));
         }
         return result;
     }
@@ -165,7 +181,7 @@ public:
         }
         const double time = motion.trace();
         const double lost = grid_.absorber.cwiseProduct(motion).sum();
-        const double kicked = 2 * diffusion_ * motion.diagonal().dot(grid_.points.cwiseAbs2());
+        const double kicked = motion.diagonal().dot(noise_.diagonal());
         return {.populations =
                     product(motion, grid_.states).cwiseProduct(grid_.states).colwise().sum().transpose() / time,
                 .excited = excited / time,
@@ -206,7 +222,7 @@ private:
         matrix motion(n_, n_);
         motion.real() = grid_.hamiltonian;
         motion.imag() = -grid_.absorber / 2;
-        motion.diagonal().imag() -= diffusion_ * grid_.points.cwiseAbs2();
+        motion.diagonal().imag() -= noise_.diagonal() / 2;
         matrix k = matrix::Zero(count * n_, count * n_);
         for (index a = 0; a < count; ++a) {
             k.block(a * n_, a * n_, n_, n_) = motion;
@@ -218,11 +234,11 @@ private:
             }
         }
         k.diagonal().tail((count - ground) * n_).imag().array() -= 0.5;
-        const index landing = (diffusion_ > 0 ? count : ground) * n_;
+        const index landing = (is_noisy_ ? count : ground) * n_;
         const eigensystem<matrix> modes(k);
         const matrix in = modes.inverse.leftCols(landing);
         sectors_.push_back({modes.values, modes.vectors, modes.vectors.adjoint(), in, in.adjoint(), ground * n_,
-                            landing, diffusion_ > 0 ? 0 : ground * n_, size_});
+                            landing, is_noisy_ ? 0 : ground * n_, size_});
         size_ += landing * landing;
         for (index a = 0; a < ground; ++a) {
             if (terms.ground_level[static_cast<std::size_t>(members[static_cast<std::size_t>(a)])] == 1) {
@@ -256,7 +272,8 @@ private:
 
     axis_grid grid_;
     index n_;
-    double diffusion_; ///< of momentum, by the extra heating
+    Eigen::MatrixXd noise_;
+    bool is_noisy_;
     std::vector<decay_term> decay_;
     Eigen::MatrixXd along_;
     Eigen::MatrixXd across_;

@@ -36,9 +36,17 @@ struct manifold_survey {
     double coupling = 0;          ///< |V|
 
     manifold_survey(const site_model& site, const manifold& states) {
+        include_site(site, states);
+        if (site.chops()) {
+            include_site(site.while_off(), states);
+        }
+        mean_share /= near_;
+    }
+
+private:
+    void include_site(const site_model& site, const manifold& states) {
         constexpr int places = 6;
         const int times = site.terms.period > 0 ? 7 : 1;
-        double near = 0;
         local_physics<double> here;
         tile<double> lower;
         tile<double> upper;
@@ -60,14 +68,12 @@ struct manifold_survey {
                                     site.terms.period * std::numbers::phi * (n + times * place));
                     const double share = include(here, g, size);
                     mean_share += std::abs(place) <= 1 ? share : 0;
-                    near += std::abs(place) <= 1 ? 1 : 0;
+                    near_ += std::abs(place) <= 1 ? 1 : 0;
                 }
             }
         }
-        mean_share /= near;
     }
 
-private:
     double include(local_physics<double>& here, const tile<double>& g, double size) {
         const double sum = here.x.set_product(g, here.coupling);
         require_finite({"light", "the light's Rabi frequency"}, sum);
@@ -82,6 +88,8 @@ private:
         coupling = std::max(coupling, spectral_norm(here.coupling));
         return sum / static_cast<double>(here.ground.rows());
     }
+
+    double near_ = 0; ///< the samples in `mean_share`
 };
 
 /// How a walker's time is cut up.
@@ -90,6 +98,7 @@ struct motion_plan {
     double tick = 0;            ///< for which the light is held still
     int ticks_per_reading = 1;  ///< between two measurements of the populations
     double scattering_rate = 0; ///< a guess, from the cooled level
+    bool is_timed = false;      ///< in a sequence: light and motion both end exactly where a reading is taken
 
     /// `step` replaces the cooled level's, and the other times follow it.
     motion_plan(const site_model& site, std::optional<double> step, bool keep_excited) : manifolds(manifolds_of(site)) {
@@ -105,7 +114,7 @@ struct motion_plan {
 
         // Holding the light still makes sidebands at 2 pi / tick. They stay weak, and far above the trap's frequency.
         const double still = site.terms.period > 0 ? 0.15 / site.terms.bandwidth : 1e300;
-        const double longest = std::min(still, std::clamp(0.2 * still, 1.5 / fastest, 3 / fastest));
+        const double longest = std::min({still, std::clamp(0.2 * still, 1.5 / fastest, 3 / fastest), chop_tick(site)});
         tick = std::max(1.0, std::floor(longest / usual)) * step.value_or(usual);
         for (manifold& states : manifolds) {
             states.step *= step.value_or(usual) / usual;
@@ -115,6 +124,11 @@ struct motion_plan {
     }
 
 private:
+    /// The trap's swing about its mean acts as one kick in each tick.
+    static double chop_tick(const site_model& site) {
+        return site.chops() ? site.terms.trap.chop.shorter_part() / 8 : 1e300;
+    }
+
     /// Whether the two ground levels are so near Raman resonance that the light makes them coherent. Further off,
     /// each frequency moves the other's line by under Omega^2 / (4 detuning), a fraction of its width.
     static bool is_coherent(const site_model& site) {
@@ -197,12 +211,13 @@ private:
         // The Doppler shift at the lip, or a trap quantum if that is larger, over the detuning.
         const double doppler = std::max(std::sqrt(2 * site.shape.depth / site.mass), frequency) * found.resolvent;
         const bool safe = found.resolvent < 0.65 && found.contraction < 0.7 && doppler < 0.15;
-        states.keeps_excited = !safe || keep_excited;
+        const bool is_transient = site.terms.occupied != 0 || (site.terms.has_short_pulses() && found.coupling > 0);
+        states.keeps_excited = !safe || keep_excited || (is_transient && states.index == 0);
         if (states.index == 0) {
             scattering_rate = found.mean_share / (1 + 2 * found.mean_share);
         }
 
-        double rate = std::max(frequency / 0.45, site.terms.bandwidth / 0.3);
+        double rate = std::max({frequency / 0.45, site.terms.bandwidth / 0.3, 1 / chop_tick(site)});
         if (states.keeps_excited) {
             // The repumped level holds few walkers, and takes twice the step.
             const double optical = std::max({2.5, 0.8 / found.far_resolvent, found.coupling / 0.6});

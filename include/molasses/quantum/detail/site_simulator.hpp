@@ -28,7 +28,7 @@ public:
     site_simulator(const flat_apparatus& setup, const grid_settings& settings)
         : site_simulator(setup, settings, first_process(site_model(setup), settings)) {}
 
-    /// For a stage of a sequence. What its own trap differs by from the deepest one acts with the light.
+    /// For a stage of a sequence. Its points are those of the deepest trap, and its levels its own.
     site_simulator(const flat_apparatus& setup, const grid_settings& settings, const sequence_basis& basis)
         : site_simulator(setup, settings, process_in(basis, site_model(setup), settings)) {}
 
@@ -78,20 +78,29 @@ public:
 
     [[nodiscard]] vec3<double> zero_point() const { return zero_point_; }
 
+    [[nodiscard]] std::uint32_t excited_levels() const { return this->plan().manifolds[0].keeps_excited ? ~0U : 0; }
+
+    void set_phases(walker& one, const std::array<double, 1>& turns) const {
+        one.atom.time = turns[0] * this->site().period;
+    }
+
     [[nodiscard]] walker load(const handed_atom& given, stream_source& random) const {
-        walker one{wave_of(*this, less_zero_point(given, setup_, zero_point_), random), given.stratum,
-                   this->plan().ticks_per_reading};
-        grid_context<Real> scratch;
-        one.reading = this->meter(one.stratum).read(one.atom, scratch);
+        walker one{wave_of(*this, frequency(), less_zero_point(given, setup_, zero_point_), random), given.stratum};
+        measure(one);
         return one;
     }
-    /// It needs one moving axis.
     [[nodiscard]] handed_atom unload(const walker& one, stream_source& random) const {
-        return atom_of(*this, one.atom, random);
+        return atom_of(*this, frequency(), one.stratum, one.atom, random);
     }
     void carry(walker& one, const site_simulator& before, stream_source& random) const {
         carry_wave(before, *this, one.atom, random);
-        one.ticks_to_reading = this->plan().ticks_per_reading;
+    }
+    /// Takes out the part of a wave that is not bound along its stratum's axis, and returns its share.
+    double take_unbound(walker& one) const {
+        grid_context<Real> scratch;
+        const double share = this->meter(one.stratum).take_unbound(one.atom, scratch);
+        measure(one);
+        return share;
     }
 
     /// A stratum sees the energy of its own axis alone.
@@ -99,14 +108,9 @@ public:
         const std::vector<std::size_t>& moving = this->site().moving;
         const std::size_t axis = moving[one.stratum];
         const auto strata = static_cast<double>(moving.size());
-        const auto potential = [&, bottom = setup_.scalar_shifts({}).first](double x) {
-            vec3<double> r{};
-            r[axis] = x;
-            return setup_.scalar_shifts(r).first - bottom;
-        };
         atom_reading seen;
         seen.kinetic[axis] = one.reading.values[observable::kinetic_energy + axis] / strata;
-        seen.total = seen.energy[axis] = seen.kinetic[axis] + mean_along(this->grid(one.stratum), one.atom, potential);
+        seen.total = seen.energy[axis] = one.reading.extras[grid_observable::axis_energy + axis] / strata;
         for (const std::size_t a : moving) {
             seen.edge = std::max(seen.edge, one.reading.extras[grid_observable::side_edge + a] * (strata - 1) / strata);
         }
@@ -117,6 +121,16 @@ private:
     site_simulator(const flat_apparatus& setup, const grid_settings& settings, const base& process)
         : base(process), setup_(setup), settings_(settings), longest_(process.plan()),
           zero_point_{mean_frequency(setup, 0) / 2, mean_frequency(setup, 1) / 2, mean_frequency(setup, 2) / 2} {}
+
+    void measure(walker& one) const {
+        grid_context<Real> scratch;
+        one.reading = this->meter(one.stratum).read(one.atom, scratch);
+        one.ticks_since_reading = 0;
+    }
+
+    [[nodiscard]] vec3<double> frequency() const {
+        return {2 * zero_point_[0], 2 * zero_point_[1], 2 * zero_point_[2]};
+    }
 
     [[nodiscard]] grid_request request(bool with_hops) const {
         return {settings_.states, settings_.side_states, with_hops};
@@ -135,25 +149,15 @@ private:
     }
 
     static base process_in(const sequence_basis& basis, const site_model& own, const grid_settings& settings) {
-        own.require_quiet();
-        site_model site(basis.deepest.value());
-        site.terms = own.terms;
-        site.heating = own.heating;
+        const site_model site = own.in_basis_of(site_model(basis.deepest.value()));
         grid_sizes sizes = grid_request{settings.states, settings.side_states}.first_sizes(site);
-        double fastest = 0;
-        bool differs = false;
         for (const std::size_t a : site.moving) {
             if (!settings.side_states) {
-                sizes.side[a] = std::min(rounded_up(6 + 5 * basis.mean_quanta[a], 2), grid_request::most_side(site, a));
+                sizes.side[a] = std::min(rounded_up(basis.side_states[a], 2), grid_request::most_side(site, a));
             }
-            fastest = std::max({fastest, site.frequency[a], own.frequency[a]});
-            differs = differs || std::abs(own.frequency[a] / site.frequency[a] - 1) > 1e-6;
         }
         motion_plan plan(site, settings.step, settings.keep_excited);
-        // The difference of the traps is split from the motion. That is right to first order in the step alone.
-        for (manifold& states : plan.manifolds) {
-            set_step(states, differs ? std::min(states.step, 0.04 / fastest) : states.step);
-        }
+        plan.is_timed = true;
         const grid_cost needs(site, plan, sizes, sizeof(scalar_of<Real>));
         require_memory(needs.static_bytes + 12 * (needs.context_bytes + 160 * needs.walker_bytes),
                        "a grid of " + base::grid_text(site, sizes) + " states",

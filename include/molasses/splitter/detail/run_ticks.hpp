@@ -69,7 +69,7 @@ public:
         if (kept_ != nullptr && control_->stopped_) {
             log_->finished.resize(log_->last_at);
             log_->is_cut = true;
-            kept_->save();
+            kept_->save_cut_run();
         } else if (kept_ != nullptr) {
             log_->finished.push_back(entry(whole));
         }

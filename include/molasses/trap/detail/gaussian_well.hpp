@@ -124,7 +124,7 @@ public:
         return g < math::min(moving, as<Real>(edge));
     }
 
-    template <class Apparatus> void review(const Apparatus& setup, record& out) const { notes_.review(setup, out); }
+    template <class Apparatus> void review(const Apparatus& /*setup*/, record& out) const { notes_.describe(out); }
 
 private:
     static constexpr double edge = 0.01; ///< the share of the peak intensity below which an unbound atom is lost

@@ -92,7 +92,7 @@ public:
         return is_outside(box, r);
     }
 
-    template <class Apparatus> void review(const Apparatus& setup, record& out) const { notes_.review(setup, out); }
+    template <class Apparatus> void review(const Apparatus& /*setup*/, record& out) const { notes_.describe(out); }
 
 private:
     template <number Real> [[nodiscard]] Real envelope(std::size_t beam, const vec3<Real>& r) const {

@@ -54,9 +54,9 @@ public:
         return is_outside({depth_, {hop_reach * lip(0), hop_reach * lip(1), hop_reach * lip(2)}}, r);
     }
 
-    template <class Apparatus> void review(const Apparatus& setup, record& out) const {
+    template <class Apparatus> void review(const Apparatus& /*setup*/, record& out) const {
         if (notes_) {
-            notes_->review(setup, out);
+            notes_->describe(out);
         }
     }
 

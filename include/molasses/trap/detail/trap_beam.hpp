@@ -35,6 +35,10 @@ inline vec3<std::complex<double>> transverse_unit(const std::string& name, vec3<
     return {u[0] / size, u[1] / size, u[2] / size};
 }
 
+inline void describe_scattering(record& out, bool scatters) {
+    out.add("trap.scattering", scatters ? std::nullopt : std::optional("left out"));
+}
+
 /// A shift within the ground level that is cooled, its scalar part included.
 template <level_structure Levels> Eigen::MatrixXcd cooled_level(const level_shift& shift) {
     std::vector<Eigen::Index> states;
@@ -60,28 +64,28 @@ inline bool attracts(const Eigen::MatrixXcd& shift, const std::string& name, con
     return lowest < 0;
 }
 
-/// How an atom in the site meets one beam, in terms of the rate at which it would scatter at the peak.
-struct beam_exposure {
-    double photons = 1;
-    double recoils = 2; ///< the energy gained, in recoil energies of the trap light
+/// How one beam lies in the trap.
+struct beam_course {
+    std::size_t axis = 2; ///< along which it runs, or stands
+    double standing = 0;  ///< (the wave number of its standing wave / that of its light)^2; 0 for a running wave
+    bool is_red = true;   ///< if not, the site lies on a node
 };
 
-/// What the model leaves out of a trap's light, or does not know of it.
+/// What a trap's light scatters, and what is not known of that light.
 class trap_notes {
 public:
     /// The rates are Kramers and Heisenberg's, for an unpolarized atom in F = I + 1/2.
     template <level_structure Levels>
-    void add(const Levels& atom, const trap_light& light, bool with_excited, beam_exposure exposure) {
+    trap_photons add(const Levels& atom, const trap_light& light, bool with_excited, beam_course course) {
         if constexpr (requires { atom.plain(); }) {
             if (const plain_line* line = atom.plain()) {
-                add_photons({.scalar = line->ground_scalar(light)}, line->data.mass, light, exposure);
                 if (const std::string doubt = line->doubt(light, with_excited); !doubt.empty()) {
                     doubts_.add(warning_kinds::trap_shift_uncertain, doubt);
                 }
                 if (const std::string loss = line->unseen_loss(light); !loss.empty()) {
                     doubts_.add(warning_kinds::loss_left_out, loss);
                 }
-                return;
+                return add_photons({.scalar = line->ground_scalar(light)}, atom.scales(), light, course);
             }
         }
         const alkali_data& species = atom.species();
@@ -89,43 +93,18 @@ public:
         for (std::size_t g = 0; g < Levels::ground_states; ++g) {
             twice_f += ground_level_of<Levels>(g) == 0 ? 1 : 0;
         }
-        const polarizability alpha =
-            sum_over_lines(species, 1, partners_of_ground(species),
-                           light.frequency + hyperfine_shift(species.ground, twice_f - 1, twice_f));
-        const double raman = add_photons(alpha, species.mass, light, exposure);
-        depumping_ += exposure.photons * raman * 2 * (twice_f - 1) / (3 * twice_f);
-
         if (with_excited && !light.excited_polarizability) {
             note_end_of_table(atom.cooling_line() == d_line::d1 ? species.from_d1 : species.from_d2, light);
         }
+        return add_photons(sum_over_lines(species, 1, partners_of_ground(species),
+                                          light.frequency + hyperfine_shift(species.ground, twice_f - 1, twice_f)),
+                           atom.scales(), light, course);
     }
 
-    template <class Apparatus> void review(const Apparatus& setup, record& out) const {
-        // A narrow line is driven on one sublevel's resonance, far from the scalar one.
-        review(setup.scales(), setup.site_rabi_squared(), setup.scales().is_narrow() ? 0 : setup.detuning_at({}), out);
-    }
-
-private:
-    /// Returns the Raman rate at the peak.
-    double add_photons(const polarizability& alpha, units::mass mass, const trap_light& light, beam_exposure exposure) {
-        namespace si = units::si;
-        const double k = light.frequency.si() / si::speed_of_light;
-        const double per_square = k * k * k * squared_field(light.intensity) * std::pow(si::atomic_polarizability, 2) /
-                                  (3 * std::numbers::pi * si::vacuum_permittivity * si::hbar);
-        const double rayleigh = per_square * alpha.scalar * alpha.scalar;
-        const double raman = per_square * alpha.vector * alpha.vector / 2;
-        rayleigh_ += exposure.photons * rayleigh;
-        raman_ += exposure.photons * raman;
-        heating_ += exposure.recoils * (rayleigh + raman) * std::pow(si::hbar * k, 2) / (2 * mass.si());
-        return raman;
-    }
-
-    /// `saturation` and `detuning` are the cooling light's at the site.
-    void review(const atomic_scales& scales, double saturation, double detuning, record& out) const {
-        const auto per_axis = units::heating_rate::from_si(heating_ / 3);
+    void describe(record& out) const {
         out.add("trap.rayleigh_rate", rayleigh_ * units::per_s);
         out.add("trap.raman_rate", raman_ * units::per_s);
-        out.add("trap.recoil_heating", per_axis);
+        out.add("trap.recoil_heating", units::heating_rate::from_si(heating_ / 3));
         out.warnings.add_all(doubts_);
         if (table_ends_) {
             out.warnings.add(warning_kinds::trap_shift_uncertain,
@@ -133,28 +112,36 @@ private:
                                   "species lists only some: its trap shift may be far off. Give ",
                                   "`trap.excited_polarizability`."));
         }
+    }
 
-        // Two levels, with half the stretched transition's strength.
-        const double cooling = saturation / 2 / (1 + saturation + 4 * std::pow(detuning, 2)) / scales.time.si();
-        if (cooling <= 0) {
-            return;
+private:
+    /// A dipole u emits with <k_a^2> = k^2 (2 - |u_a|^2) / 5. Absorption kicks along a running wave, and across a
+    /// standing one whose beams cross at an angle. Along that, the kicks come from its gradient (Gordon and Ashkin,
+    /// Phys. Rev. A 21, 1606).
+    trap_photons add_photons(const polarizability& alpha, const atomic_scales& scales, const trap_light& light,
+                             beam_course course) {
+        namespace si = units::si;
+        const double k = light.frequency.si() / si::speed_of_light;
+        const double per_square = k * k * k * squared_field(light.intensity) * std::pow(si::atomic_polarizability, 2) /
+                                  (3 * std::numbers::pi * si::vacuum_permittivity * si::hbar);
+        const double rayleigh = per_square * alpha.scalar * alpha.scalar;
+        const double raman = per_square * alpha.vector * alpha.vector / 2;
+        const double squared_kick = std::pow(k * scales.length.si(), 2);
+        trap_photons photons{.rate = (rayleigh + raman) * scales.time.si(),
+                             .spin_rate = 2 * raman * scales.time.si(),
+                             .polarization = light.polarization};
+        for (std::size_t a = 0; a < 3; ++a) {
+            const double across = course.standing > 0 ? (1 - course.standing) / 2 : 0;
+            const double absorbed = a == course.axis ? (course.standing > 0 ? 0 : 1) : across;
+            photons.kicks[a] = squared_kick * ((2 - std::norm(light.polarization[a])) / 5 + absorbed);
+            photons.kicks_at_node[a] = a == course.axis ? squared_kick * course.standing : 0;
+            heating_ += (rayleigh + raman) * (course.is_red ? photons.kicks : photons.kicks_at_node)[a] /
+                        (2 * scales.mass) * scales.energy.si();
         }
-        std::string effects;
-        const auto compare = [&](double share, double limit, std::string_view effect) {
-            if (share > limit) {
-                effects += text(effects.empty() ? "" : "; ", effect, " ", std::round(100 * share), "%");
-            }
-        };
-        compare(heating_ / (cooling * scales.energy.si() / scales.mass), 0.05,
-                text("recoil heating (", per_axis, " per axis, for `conditions.extra_heating`)"));
-        compare(depumping_ / cooling, 0.01, "pumping to the other ground level");
-        compare((rayleigh_ + raman_) / cooling, 0.05, "false signal");
-        if (!effects.empty()) {
-            out.warnings.add(warning_kinds::trap_scattering,
-                             text("The model leaves out the trap light's own ", rayleigh_ + raman_,
-                                  " photons per second. Against the cooling light's, they bring: ", effects, "."),
-                             {{"rate_per_s", rayleigh_ + raman_}});
-        }
+        // At a node, an atom with a tenth of the depth meets a twentieth of the peak.
+        rayleigh_ += (course.is_red ? 1 : 0.05) * rayleigh;
+        raman_ += (course.is_red ? 1 : 0.05) * raman;
+        return photons;
     }
 
     void note_end_of_table(std::span<const far_line> lines, const trap_light& light) {
@@ -169,7 +156,6 @@ private:
 
     double rayleigh_ = 0; ///< per second
     double raman_ = 0;
-    double depumping_ = 0;
     double heating_ = 0; ///< in watts, along all three axes
     std::optional<units::length> table_ends_;
     warning_list doubts_; ///< of a line that is no alkali's

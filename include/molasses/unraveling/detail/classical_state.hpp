@@ -1,6 +1,6 @@
 #pragma once
 
-// Between an unraveling's internal state and the amplitudes of the atom's ground states.
+// Between an unraveling's internal state and the amplitudes of the atom's states, of which the ground ones come first.
 
 #include <molasses/hamiltonian/detail/placement.hpp>
 
@@ -16,48 +16,48 @@ struct levels_of<Apparatus> {
     using type = typename Apparatus::levels;
 };
 
-/// `ground(g)` is the amplitude of ground state g, and `places` has each one's place in a spinor.
-template <class Levels, number Real, class Model, class Ground = std::complex<double> (*)(std::size_t)>
-auto internal_state_of(const Model& model, const Ground& ground, const std::vector<std::size_t>& places) {
+/// `all` may end after the ground states.
+template <class Levels, number Real, class Model>
+auto internal_state_of(const Model& model, const std::vector<std::complex<double>>& all,
+                       [[maybe_unused]] const state_placement& places) {
     if constexpr (std::is_void_v<Levels>) {
-        std::vector<amplitude<Real>> psi(places.size());
-        for (std::size_t g = 0; g < places.size(); ++g) {
-            psi[g] = as<Real>(ground(g));
-        }
+        std::vector<amplitude<Real>> psi(all.size());
+        std::ranges::transform(all, psi.begin(), [](std::complex<double> part) { return as<Real>(part); });
         return model.start_in(std::move(psi));
     } else {
         spinor<Levels, Real> psi;
-        for (std::size_t g = 0; g < places.size(); ++g) {
-            psi.ground.at(places[g]) = as<Real>(ground(g));
+        const std::size_t grounds = places.ground.size();
+        for (std::size_t n = 0; n < all.size(); ++n) {
+            (n < grounds ? psi.ground.at(places.ground[n]) : psi.excited.at(places.excited.at(n - grounds))) =
+                as<Real>(all[n]);
         }
         return model.start(psi);
     }
 }
 
-/// Of unit length. The excited part is dropped, which loses under one photon.
+/// Empty for a state that shows none.
 template <class Model, class State>
-std::vector<std::complex<double>> ground_amplitudes_of(const Model& model, const State& state,
-                                                       const std::vector<std::size_t>& places) {
-    std::vector<std::complex<double>> ground;
-    double size = 1e-30;
-    const auto take = [&](const auto& amplitudes) {
-        for (const std::size_t g : places) {
-            size += std::norm(ground.emplace_back(amplitudes[g].re, amplitudes[g].im));
+std::vector<std::complex<double>> amplitudes_in([[maybe_unused]] const Model& model,
+                                                [[maybe_unused]] const State& state, const state_placement& places) {
+    std::vector<std::complex<double>> all;
+    [[maybe_unused]] const auto take = [&](const auto& amplitudes, const std::vector<std::size_t>& own,
+                                           std::size_t first = 0) {
+        for (const std::size_t n : own) {
+            all.emplace_back(amplitudes[first + n].re, amplitudes[first + n].im);
         }
     };
     if constexpr (requires { model.amplitudes_of(state); }) {
-        take(model.amplitudes_of(state));
-    } else if constexpr (requires { state.psi.ground; }) {
-        take(state.psi.ground);
-    } else if constexpr (requires { state.ground; }) {
-        take(state.ground);
-    } else {
-        throw bad_input("this unraveling's state has no member psi, so it cannot pass to another model", "method");
+        const auto whole = model.amplitudes_of(state);
+        take(whole, places.ground);
+        take(whole, places.excited, places.ground.size());
+    } else if constexpr (requires { state.psi.excited; }) {
+        take(state.psi.ground, places.ground);
+        take(state.psi.excited, places.excited);
+    } else if constexpr (requires { state.excited; }) {
+        take(state.ground, places.ground);
+        take(state.excited, places.excited);
     }
-    for (std::complex<double>& part : ground) {
-        part /= std::sqrt(size);
-    }
-    return ground;
+    return all;
 }
 
 } // namespace molasses::detail

@@ -4,6 +4,7 @@
 
 #include <molasses/analysis/detail/sequence/timeline.hpp>
 #include <molasses/analysis/sequence_result.hpp>
+#include <molasses/core/detail/omissions.hpp>
 
 namespace molasses::detail {
 
@@ -59,10 +60,11 @@ inline void add_ranges(const timeline& line, sequence_result& found) {
         const double in_uK = line.scales().energy / units::uK;
         own.energy += is_finite(energy.value) ? energy.value / in_uK / line.start().setup.moving_axes() : 0;
     }
-    const std::optional<model_error> known = line.brightest().middle->error_in(own);
+    std::optional<model_error> known = line.brightest().middle->error_in(own);
     if (!known) {
         return;
     }
+    known = *known + omitted_error(found.record.warnings, own);
     found.photons = ranged(found.photons, known->rate);
     for (estimate& energy : found.axis_energy_uK) {
         energy = ranged(energy, known->energy);
@@ -81,12 +83,16 @@ inline void add_ranges(const timeline& line, sequence_result& found) {
     }
 }
 
-/// For a run that was ended before any atom had come to the end.
-inline void leave_only_curves(double share_done, sequence_result& found) {
+inline void withhold(sequence_result& found) {
     found.run.settled = false;
     found.survival = found.loss = found.leaked = found.photons = found.hopped = found.returned = found.gone =
         found.hop_distance = unknown();
     found.axis_energy_uK = found.kinetic_energy_uK = found.axis_mean_quanta = thrice(unknown());
+}
+
+/// For a run that was ended before any atom had come to the end.
+inline void leave_only_curves(double share_done, sequence_result& found) {
+    withhold(found);
     found.record.warnings.add(warning_kinds::ended_early,
                               text("The run was ended ", std::round(100 * share_done),
                                    "% of the way through the sequence, so it has only the curves so far."),

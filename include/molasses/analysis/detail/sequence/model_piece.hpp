@@ -11,6 +11,7 @@ template <class Batch, class Context> struct batch_store final : walker_store {
     std::vector<Batch> batches;
     std::size_t count = 0;
     Context shared{};
+    vec3<double> zero_point{}; ///< of the piece that its walkers suit
 };
 
 template <motion_model Model> class model_piece final : public piece {
@@ -34,6 +35,9 @@ public:
         }
         if constexpr (requires { model_.zero_point(); }) {
             zero_point = model_.zero_point();
+        }
+        if constexpr (requires { model_.excited_levels(); }) {
+            excited_levels = model_.excited_levels();
         }
     }
 
@@ -66,6 +70,33 @@ public:
         }
     }
 
+    void set_phases([[maybe_unused]] walker_store& walkers, [[maybe_unused]] std::span<weighted_atom> atoms,
+                    [[maybe_unused]] double turns) const override {
+        if constexpr (requires(typename Model::batch many, std::array<double, lanes> each) {
+                          model_.set_phases(many, each);
+                      }) {
+            auto& all = static_cast<store&>(walkers);
+            all.shared = {};
+            for (std::size_t first = 0; first < atoms.size(); first += lanes) {
+                std::array<double, lanes> each{};
+                for (std::size_t n = first; n < std::min(first + lanes, atoms.size()); ++n) {
+                    atoms[n].lead = shares_context<Model> ? atoms.front().lead : atoms[n].lead;
+                    each[n - first] = turns + atoms[n].lead;
+                }
+                model_.set_phases(all.batches[first / lanes], each);
+            }
+        }
+    }
+
+    void take_unbound([[maybe_unused]] walker_store& walkers,
+                      [[maybe_unused]] std::span<weighted_atom> atoms) const override {
+        if constexpr (carries) {
+            for (std::size_t n = 0; n < atoms.size(); ++n) {
+                atoms[n].last.escape_probability = model_.take_unbound(static_cast<store&>(walkers).batches[n]);
+            }
+        }
+    }
+
     void read(const walker_store& walkers, std::span<weighted_atom> atoms) const override {
         const auto& all = static_cast<const store&>(walkers);
         for (std::size_t first = 0; first < atoms.size(); first += lanes) {
@@ -79,6 +110,7 @@ public:
     [[nodiscard]] std::unique_ptr<walker_store> load(std::span<const handed_atom> atoms,
                                                      stream_source& random) const override {
         auto all = std::make_unique<store>();
+        all->zero_point = zero_point;
         for (handed_atom one : atoms) {
             one.turns = shares_context<Model> ? atoms.front().turns : one.turns;
             put(*all, all->count, model_.load(one, random));
@@ -94,7 +126,7 @@ public:
         return atom;
     }
 
-    [[nodiscard]] bool take_over(walker_store& walkers, const piece& before,
+    [[nodiscard]] bool take_over(walker_store& walkers, [[maybe_unused]] const piece& before,
                                  [[maybe_unused]] stream_source& random) const override {
         auto* const all = dynamic_cast<store*>(&walkers);
         if (all == nullptr) {
@@ -104,16 +136,16 @@ public:
         if constexpr (carries) {
             const auto* const last = dynamic_cast<const model_piece*>(&before);
             for (std::size_t n = 0; last != nullptr && n < all->count; ++n) {
-                walker one = get(*all, n);
-                model_.carry(one, last->model_, random);
-                put(*all, n, one);
+                model_.carry(all->batches[n], last->model_, random);
             }
             return last != nullptr;
         } else { // a wave packet's width follows the trap at once, which is right only if that changes by little
             const auto follows = [](double now, double then) {
                 return std::abs(now - then) <= 0.05 * std::max(now, then);
             };
-            return std::ranges::equal(zero_point, before.zero_point, follows);
+            const bool is_alike = std::ranges::equal(zero_point, all->zero_point, follows);
+            all->zero_point = is_alike ? zero_point : all->zero_point;
+            return is_alike || is_brief;
         }
     }
 
@@ -134,7 +166,7 @@ public:
     void keep(walker_store& walkers, archive& bytes) const override {
         auto& all = static_cast<store&>(walkers);
         std::size_t count = all.count;
-        bytes(count);
+        bytes(count, all.zero_point);
         for (std::size_t n = 0; n < count; ++n) {
             walker one = get(all, std::min(n, all.count - 1));
             keep_walker(model_, one, bytes);

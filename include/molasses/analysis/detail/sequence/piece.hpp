@@ -17,6 +17,7 @@ struct weighted_atom {
     double weight = 0;
     double photons = 0;  ///< while the camera was open
     double expected = 0; ///< the integral of their rate
+    double lead = 0;     ///< of its clock, in turns of the light's period
     bool has_left = false;
 
     /// What happened in the last interval.
@@ -40,9 +41,11 @@ struct walker_store {
 class piece {
 public:
     mean_trap trap;
-    double saturation;         ///< of the cooling light at the site
-    bool is_on_grid = false;   ///< its atoms are waves, which have no room beyond the lips
-    vec3<double> zero_point{}; ///< the energy that the model adds to a point's own
+    double saturation;                ///< of the cooling light at the site
+    bool is_on_grid = false;          ///< its atoms are waves, which have no room beyond the lips
+    bool is_brief = false;            ///< it is of a stage in which an atom hardly moves
+    std::uint32_t excited_levels = 0; ///< a bit for each that its walkers hold
+    vec3<double> zero_point{};        ///< the energy that the model adds to a point's own
     double step = 0;
     double interval = 0; ///< the longest time between two looks at the atoms
     double work = 0;     ///< for one atom and one unit of time, in classical steps
@@ -53,6 +56,10 @@ public:
     /// Sets the time that `advance` covers.
     virtual void prepare(double time) = 0;
     virtual void advance(walker_store& walkers, std::span<weighted_atom> atoms) const = 0;
+    /// Sets each walker's clock to `turns` of the light's period, plus its atom's lead.
+    virtual void set_phases(walker_store& walkers, std::span<weighted_atom> atoms, double turns) const = 0;
+    /// Takes out the part of each wave that is not bound. Its share becomes the atom's last `escape_probability`.
+    virtual void take_unbound(walker_store& walkers, std::span<weighted_atom> atoms) const = 0;
     virtual void read(const walker_store& walkers, std::span<weighted_atom> atoms) const = 0;
 
     [[nodiscard]] virtual std::unique_ptr<walker_store> load(std::span<const handed_atom> atoms,

@@ -42,8 +42,9 @@ private:
 
 /// The sums over a replica's weights, which add up to 1.
 struct replica_sums {
-    double left = 0;   ///< over the lip
-    double leaked = 0; ///< to dark levels
+    double left = 0;         ///< over the lip
+    double left_on_grid = 0; ///< the part of that which its stratum alone can see
+    double leaked = 0;       ///< to dark levels
     double hopped = 0;
     double returned = 0;
     double gone = 0;
@@ -53,7 +54,7 @@ struct replica_sums {
     photon_histogram exposures{};
 
     void keep(archive& bytes) {
-        bytes(left, leaked, hopped, returned, gone, distance, lost_photons, photons, exposures);
+        bytes(left, left_on_grid, leaked, hopped, returned, gone, distance, lost_photons, photons, exposures);
     }
 };
 
@@ -62,6 +63,7 @@ struct interval_rules {
     bool imaged = false;
     bool follows_hops = false; ///< from site to site
     double leak = 0;           ///< the share of the photons after which an atom is dark
+    bool is_released = false;  ///< no trap will hold the atoms again, so none is said to leave one
 };
 
 class replica {
@@ -70,19 +72,22 @@ public:
     std::vector<weighted_atom> atoms;
     replica_sums sums;
 
-    /// `first` must outlive it, or last until it has passed on.
+    /// `first` must outlive it, or last until it has passed on. The light is at `turns` of its period, or anywhere in
+    /// that if it `drifts`.
     template <class Start>
-    replica(const piece& first, const Start& start, std::size_t count, std::size_t its_stratum, stream_id stream)
+    replica(const piece& first, const Start& start, std::size_t count, std::size_t its_stratum, double turns,
+            bool drifts, stream_id stream)
         : stratum(its_stratum), now_(&first), random_(stream) {
         std::vector<handed_atom> drawn;
         const double offset = random_.uniform();
-        const bool changes = first.trap.setup.terms().period > 0;
         for (std::size_t n = 0; n < count; ++n) {
             auto [one, weight] = start.draw(random_);
-            one.turns = changes ? offset + static_cast<double>(n) / static_cast<double>(count) : 0;
+            const double spread = first.is_on_grid ? 0 : static_cast<double>(n) / static_cast<double>(count);
+            const double lead = drifts ? offset + spread : 0;
+            one.turns = turns + lead;
             one.stratum = stratum;
             drawn.push_back(std::move(one));
-            atoms.push_back({.weight = weight});
+            atoms.push_back({.weight = weight, .lead = lead});
         }
         walkers_ = first.load(drawn, random_);
         begin_anew();
@@ -100,23 +105,27 @@ public:
             sum += one.weight;
         }
         for (weighted_atom& one : atoms) {
-            one = {.weight = one.weight / sum};
+            one = {.weight = one.weight / sum, .lead = one.lead};
         }
         sums = {};
     }
 
     void pass_to(const piece& next) {
         if (!next.take_over(*walkers_, *now_, random_)) {
-            remove_if([&](const weighted_atom& one) { return one.has_left && next.is_on_grid; });
+            if (next.is_on_grid) { // which has no room for the others
+                count_unbound(next.trap, false);
+            }
             std::vector<handed_atom> handed;
             for (std::size_t n = 0; n < atoms.size(); ++n) {
                 handed.push_back(now_->unload(*walkers_, n, random_));
+                handed.back().stratum = stratum;
             }
             walkers_ = next.load(handed, random_);
         }
         now_ = &next;
     }
 
+    void set_phases(double turns) { now_->set_phases(*walkers_, atoms, turns); }
     void read() { now_->read(*walkers_, atoms); }
 
     /// Goes on for the piece's prepared time.
@@ -135,24 +144,32 @@ public:
         });
     }
 
-    /// Counts all that are still there. Those that are not bound, or lie past the lip, have left.
-    void finish(bool follows_hops) {
+    /// Those that `trap` does not bind have left, and those that had left meet their fates.
+    void count_unbound(const mean_trap& trap, bool follows_hops) {
+        now_->take_unbound(*walkers_, atoms);
         read();
-        const mean_trap& trap = now_->trap;
-        const bool is_lattice = trap.is_lattice();
+        const tilted_well tilt = now_->is_on_grid ? tilted_well{} : trap.setup.tilt();
         for (weighted_atom& one : atoms) {
-            if (!one.has_left && trap.holds() && !now_->is_on_grid &&
-                (one.last.score >= 1 || (is_lattice && is_outside(trap.site, one.reading.r)))) {
+            if (now_->is_on_grid && one.last.escape_probability < 1) {
+                count_escape(give_up(one, one.last.escape_probability));
+            } else if (!one.has_left && (now_->is_on_grid || !trap.binds(one.reading, tilt))) {
                 leave(one);
             }
             if (one.has_left) {
+                one.last.score = trap.score(one.reading);
                 sums.gone += follows_hops && meets_fate(one, 1) ? 0 : one.weight;
-            } else {
-                sums.photons.add(one.photons, one.weight, 0);
-                sums.exposures.add(one.expected, one.weight, 0);
             }
         }
         remove_if([](const weighted_atom& one) { return one.has_left; });
+    }
+
+    /// Counts all that are still there.
+    void finish() {
+        read();
+        for (const weighted_atom& one : atoms) {
+            sums.photons.add(one.photons, one.weight, 0);
+            sums.exposures.add(one.expected, one.weight, 0);
+        }
     }
 
     void add_weights(const weight_windows& windows, weight_windows::weights& held) const {
@@ -200,9 +217,9 @@ private:
             sums.leaked += give_up(one, -std::expm1(-rules.leak * one.last.expected));
         }
         if (one.last.leaks_slowly) {
-            sums.left += give_up(one, one.last.escape_probability);
+            count_escape(give_up(one, one.last.escape_probability));
         }
-        if (one.last.escaped) {
+        if (one.last.escaped && (!rules.is_released || now_->is_on_grid)) {
             leave(one);
         }
     }
@@ -222,9 +239,14 @@ private:
         return weight;
     }
 
+    void count_escape(double weight) {
+        sums.left += weight;
+        sums.left_on_grid += now_->is_on_grid ? weight : 0;
+    }
+
     void leave(weighted_atom& one) {
         one.has_left = true;
-        sums.left += one.weight;
+        count_escape(one.weight);
         count_lost(one, one.weight);
     }
 

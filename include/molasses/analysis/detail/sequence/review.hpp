@@ -47,6 +47,19 @@ inline std::vector<double> start_sublevels(const initial_state& start, const fla
     return shares;
 }
 
+/// The side states that hold an atom with these energies, in a well that is as shallow as this share of the basis's.
+/// A wave that is handed to classical motion needs its tail too.
+inline vec3<double> side_states_for(const timeline& line, const vec3<double>& energies, double share_of_depth) {
+    const double each = std::ranges::all_of(line.stages, &timed_stage::is_on_grid) ? 3 : 5;
+    vec3<double> states{};
+    for (const std::size_t a : line.followed_axes) {
+        const double quanta =
+            energies[a] / 2 * (1 + 1 / share_of_depth) / mean_frequency(line.basis.deepest.value(), a) - 0.5;
+        states[a] = std::clamp(5 + each * quanta, 6.0, 32.0);
+    }
+    return states;
+}
+
 /// A stage that is far too short for recoil to fill the well needs no cooling. A free atom's heating is in the result.
 inline bool applies_to_stage(const warning& one, double seconds) {
     const std::optional<double> fill_time = one.field("fill_time_s");
@@ -73,12 +86,13 @@ inline record sequence_notes(const sequence& given, const timeline& line) {
     }
     record last;
     for (const timed_stage& stage : line.stages) {
+        watch::poll();
         const record own = stage.middle->notes();
         all.add(stage.name + ".duration", stage.given->duration);
         all.add(stage.name + ".passes", stage.passes > 1 ? std::optional(stage.passes) : std::nullopt);
         for (const auto& parameter : own.parameters) {
             if (std::ranges::find(last.parameters, parameter) == last.parameters.end()) {
-                all.add(stage.name + (stage.given->ramps ? ".halfway." : ".") + parameter.first, parameter.second);
+                all.add(stage.name + (stage.changes() ? ".halfway." : ".") + parameter.first, parameter.second);
             }
         }
         const double seconds = stage.given->duration.si() * static_cast<double>(stage.passes);
@@ -100,36 +114,11 @@ inline record further_notes(const timeline& line, const std::vector<double>& sub
     }
     for (const timed_stage& stage : line.stages) {
         all.add(stage.name + ".imaged", stage.given->imaged);
-        if (stage.given->ramps) {
-            all.describe(stage.given->recipe.setup(0.25));
+        if (stage.changes()) {
+            all.describe(stage.given->recipe.setup(stage.moment(0.2113, stage.begins)));
         }
     }
     return all;
-}
-
-/// The light's clock counts turns of its period. That integrates a ramped beat, and is right whenever all beats and
-/// dithers change by one factor. This finds where they do not, by the fields' overlap at the same count.
-inline bool phases_jump(const piece& last, const piece& now) {
-    const hamiltonian_terms& before = last.trap.setup.terms();
-    const hamiltonian_terms& next = now.trap.setup.terms();
-    if (before.period == next.period || before.period == 0 || now.saturation == 0 || last.saturation == 0) {
-        return false;
-    }
-    std::complex<double> overlap;
-    double old_size = 0;
-    double new_size = 0;
-    for (int n = 0; n < 16; ++n) {
-        const double turns = std::fmod(n * std::numbers::phi, 1.0);
-        const vec3<double> r{0.4 * n, -0.7 * n, 1.1 * n};
-        const auto was = before.drives[0].rabi(r, turns * before.period);
-        const auto is = next.drives[0].rabi(r, turns * next.period);
-        for (std::size_t a = 0; a < 3; ++a) {
-            overlap += std::conj(to_std(was[a])) * to_std(is[a]);
-        }
-        old_size += population(was);
-        new_size += population(is);
-    }
-    return std::norm(overlap) < 0.98 * old_size * new_size;
 }
 
 } // namespace molasses::detail

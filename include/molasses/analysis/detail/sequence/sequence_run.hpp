@@ -4,6 +4,7 @@
 // reports and its checkpoint are those of a steady state's run.
 
 #include <molasses/analysis/detail/sequence/conclusion.hpp>
+#include <molasses/analysis/detail/sequence/course.hpp>
 #include <molasses/analysis/detail/sequence/review.hpp>
 #include <molasses/analysis/detail/sequence/tally.hpp>
 #include <molasses/analysis/detail/sequence/thermal_start.hpp>
@@ -21,23 +22,14 @@ public:
           shares_(start_sublevels(given.start, line_.start().setup)) {
         require_between("sequence.walkers", given.walkers.value_or(1), 1, 65536);
         require_between({"method.replicas", "the number of replicas"}, splitting.replicas, 4, 4096);
-        vec3<double> quanta{};
-        for (std::size_t a = 0; a < 3; ++a) {
-            const double omega = line_.start().frequency[a];
-            quanta[a] = omega > 0 ? energies_[a] / omega - 0.5 : 0;
-        }
-        line_.plan(quanta);
         replicas_ = whole_strata(splitting.replicas, {.strata = line_.strata()});
-        // A round takes a few seconds if it can.
-        walkers_ = static_cast<std::size_t>(given.walkers.value_or(
-            16 * static_cast<int>(std::clamp(1e7 / (16 * line_.work * static_cast<double>(replicas_)), 1.0, 32.0))));
-        require_memory(4e3 * static_cast<double>(walkers_ * replicas_), "the atoms", "lower `sequence.walkers`");
         result_.duration_s = line_.duration * line_.scales().time.si();
         result_.exposure_s = line_.exposure * line_.scales().time.si();
         result_.run.seed = options.seed;
-        result_.record = sequence_notes(given, line_);
         result_.model = line_.choice.reason;
         result_.has_quantum_motion = !line_.followed_axes.empty();
+        plan(line_.starts_on_grid() ? side_states_for(line_, energies_, line_.start().site.depth / basis_depth())
+                                    : thrice(6.0));
         if (options.checkpoint != nullptr) {
             control_.identify(result_.record);
             control_.identify(further_notes(line_, shares_));
@@ -45,7 +37,7 @@ public:
     }
 
     /// Whether quantum motion was picked for it.
-    [[nodiscard]] bool refines() const { return line_.choice.quantum; }
+    [[nodiscard]] bool refines() const { return line_.choice.quantum && !has_no_model(); }
     [[nodiscard]] bool starts_in_lattice() const { return line_.start().is_lattice(); }
 
     /// Before a run it has the durations and the record.
@@ -55,10 +47,14 @@ public:
 
     const sequence_result& run() {
         const std::clock_t began = std::clock();
-        if (!given_->start.steady || find_steady_state()) {
-            run_rounds();
+        if (has_no_model()) {
+            withhold(result_);
+        } else {
+            if (fit_sides() && (!given_->start.steady || find_steady_state())) {
+                run_rounds();
+            }
+            conclude();
         }
-        conclude();
         result_.run.cpu_seconds = static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
         control_.finish();
         return result_;
@@ -70,13 +66,64 @@ private:
     [[nodiscard]] std::uint64_t rounds() const { return control_.rounds() - control_.options().earlier_rounds; }
     [[nodiscard]] double in_uK() const { return line_.scales().energy / units::uK; }
 
-    /// The atoms start at its temperatures, and then spend five relaxation times in its light. False at a limit.
-    bool find_steady_state() {
-        run_options rough = control_.options();
-        rough.energy_precision = 0.05;
+    [[nodiscard]] double basis_depth() const { return timed_stage::depth_of(line_.basis.deepest.value()); }
+    [[nodiscard]] bool has_no_model() const {
+        return !result_.model.empty() && has_unresolved_levels(result_.record.warnings);
+    }
+
+    void plan(const vec3<double>& side_states) {
+        line_.plan(side_states);
+        // A round takes a few seconds if it can.
+        walkers_ = static_cast<std::size_t>(given_->walkers.value_or(
+            16 * static_cast<int>(std::clamp(1e7 / (16 * line_.work * static_cast<double>(replicas_)), 1.0, 32.0))));
+        require_memory(4e3 * static_cast<double>(walkers_ * replicas_), "the atoms", "lower `sequence.walkers`");
+        result_.record = sequence_notes(*given_, line_);
+        if (has_no_model()) {
+            result_.record.warnings.add(
+                warning_kinds::no_good_model,
+                "A closed transition says next to nothing of this atom, so there are no figures. "
+                "Name the model to have its rough ones, with their ranges.");
+        }
+    }
+
+    /// The options of a run that only prepares this one.
+    [[nodiscard]] run_options for_trial() const {
+        run_options rough = control_.options().after(began_);
         rough.rounds.reset();
         rough.earlier_rounds = 0;
         rough.progress = nullptr;
+        return rough;
+    }
+
+    /// On several axes, a few classical atoms show how many side states the grid needs. False at a limit.
+    bool fit_sides() {
+        if (line_.strata() == 1) {
+            return true;
+        }
+        sequence few = *given_;
+        few.walkers = 32;
+        run_options once = for_trial();
+        once.checkpoint = nullptr;
+        once.work_limit.reset();
+        once.rounds = 1;
+        vec3<double> states = line_.basis.side_states;
+        const sequence_result trial = sequence_run(few, {.replicas = 4}, once, quantum_stages::none).run();
+        for (const sequence_point& point : trial.curve) {
+            const auto energy = [&](std::size_t a) { return point.axis_energy_uK[a].value / in_uK(); };
+            if (line_.stages[point.stage].is_on_grid && point.depth_uK > 0 && point.survival.value > 0.2) {
+                const vec3<double> own =
+                    side_states_for(line_, {energy(0), energy(1), energy(2)}, point.depth_uK / in_uK() / basis_depth());
+                std::ranges::transform(states, own, states.begin(), [](double a, double b) { return std::max(a, b); });
+            }
+        }
+        plan(states);
+        return !control_.is_at_limit();
+    }
+
+    /// The atoms start at its temperatures, and then spend five relaxation times in its light. False at a limit.
+    bool find_steady_state() {
+        run_options rough = for_trial();
+        rough.energy_precision = 0.05;
         const equilibrium_result found = line_.steady_start(rough);
         if (control_.is_at_limit()) {
             return false;
@@ -97,7 +144,7 @@ private:
     void run_rounds() {
         saved_.emplace(
             control_, replicas_ * walkers_ * (splitting_.bins + 1),
-            [this](archive& bytes) { bytes(curve_, end_, phase_jumps_, result_.run.simulated_atom_seconds); },
+            [this](archive& bytes) { bytes(curve_, end_, result_.run.simulated_atom_seconds); },
             [this](archive& bytes) { keep_round(bytes); });
         for (take_stock(); !result_.run.converged && !saved_->outcome; take_stock()) {
             if (control_.is_at_limit() || !run_round()) {
@@ -120,7 +167,7 @@ private:
         }
         result_.atoms = rounds() * walkers_ * replicas_ / line_.strata();
         end_.fill(in_uK(), line_.follows_hops, result_);
-        worst_ = shortfall_of(result_, end_.has_escapes, control_.options());
+        worst_ = shortfall_of(result_, end_.has_escapes || !line_.last_held, control_.options());
         result_.run.converged = worst_.factor <= 1;
         control_.expect("following the atoms", std::max(1 + 1 / done, worst_.factor));
     }
@@ -142,8 +189,11 @@ private:
 
     void start_replicas(std::size_t walkers) {
         const thermal_start start(*line_.before, energies_, shares_);
+        const double period = hamiltonian_clock::periods_of(line_.start().setup.terms()).whole;
+        const double turns = period > 0 ? -static_cast<double>(burn_in_) * line_.before->interval / period : 0;
         for (std::size_t r = 0; r < replicas_; ++r) {
-            groups_.emplace_back(*now_, start, walkers, r % line_.strata(), control_.stream().child(rounds()).child(r));
+            groups_.emplace_back(*now_, start, walkers, r % line_.strata(), turns, line_.phases_drift,
+                                 control_.stream().child(rounds()).child(r));
         }
         windows_.emplace(splitting_, static_cast<double>(walkers_ * replicas_), 1 / static_cast<double>(walkers_));
     }
@@ -163,7 +213,7 @@ private:
         now_ = line_.before;
         now_->prepare(now_->interval);
         time_ = 0;
-        intervals_ = next_point_ = 0;
+        intervals_ = next_point_ = held_passes_ = 0;
         if (waiting_.replicas.empty()) {
             start_replicas(walkers_);
         }
@@ -174,44 +224,78 @@ private:
         }
         std::ranges::for_each(groups_, &replica::begin_anew);
         add_point(0);
-        if (!line_.walk([&](std::size_t index) { return run_stage(index); })) {
+        if (!line_.last_held && now_->trap.holds()) {
+            count_unbound();
+        }
+        course way(line_, held_, burn_in_ > 0);
+        if (!line_.walk([&](std::size_t index) { return run_stage(way, index); })) {
             return false;
         }
         for (std::size_t r = 0; r < groups_.size(); ++r) {
-            groups_[r].finish(line_.follows_hops);
+            groups_[r].finish();
             end_.atoms.add(groups_[r], now_->trap, line_.followed_axes, true);
             end_.add(groups_[r].sums, r / line_.strata());
         }
         return true;
     }
 
-    bool run_stage(std::size_t index) {
+    template <class Task> void in_each_replica(Task&& task) {
+        parallel_for(groups_.size(), control_.options().threads, [&](std::size_t r) { task(groups_[r]); });
+    }
+
+    void count_unbound() {
+        in_each_replica([&](replica& group) { group.count_unbound(now_->trap, line_.follows_hops); });
+    }
+
+    bool run_stage(course& way, std::size_t index) {
         timed_stage& stage = line_.stages[index];
-        const double spacing = line_.duration / curve_points;
-        for (std::size_t slice = 0; slice < stage.slices; ++slice) {
-            const std::shared_ptr<piece> next = line_.piece_of(stage, slice);
-            const double length = stage.time * (stage.edge(slice + 1) - stage.edge(slice));
-            const double count = std::ceil(length / std::min(next->interval, std::max(spacing, next->step)));
-            next->prepare(length / count);
-            if (next != now_) {
-                if (std::ranges::count(phase_jumps_, index) == 0 && phases_jump(*now_, *next)) {
-                    phase_jumps_.push_back(index);
-                }
-                parallel_for(groups_.size(), control_.options().threads,
-                             [&](std::size_t r) { groups_[r].pass_to(*next); });
-                now_ = next;
+        const bool is_released = !line_.last_held || held_passes_ == line_.stages[*line_.last_held].passes;
+        const bool shows_end = stage.passes <= 20;
+        if (!way.through(stage, [&](const leg& next) { return run_leg(next, index, is_released, shows_end); })) {
+            return false;
+        }
+        const bool is_last_held = index == line_.last_held && ++held_passes_ == stage.passes;
+        if (stage.changes() && (shows_end || is_last_held)) {
+            enter(way.ending(stage));
+        }
+        if (shows_end) {
+            add_point(index);
+        }
+        if (is_last_held) {
+            count_unbound();
+        }
+        return true;
+    }
+
+    void enter(const leg& next) {
+        const bool repeats = next.model->trap.setup.terms().period > 0 || next.model->trap.setup.terms().is_chopped;
+        in_each_replica([&](replica& group) {
+            if (next.model != now_) {
+                group.pass_to(*next.model);
             }
-            const interval_rules rules{stage.given->imaged, line_.follows_hops, now_->trap.setup.terms().leak};
-            for (std::uint64_t n = 1; static_cast<double>(n) <= count; ++n) {
-                if (!advance(length / count, rules)) {
-                    return false;
-                }
-                const double before = std::exchange(time_, time_ + length / count);
-                const bool ends_stage =
-                    static_cast<double>(n) == count && slice + 1 == stage.slices && stage.passes <= 20;
-                if (ends_stage || std::floor(time_ / spacing + 1e-6) > std::floor(before / spacing + 1e-6)) {
-                    add_point(index);
-                }
+            if (repeats) {
+                group.set_phases(next.turns);
+            }
+        });
+        now_ = next.model;
+    }
+
+    bool run_leg(const leg& next, std::size_t index, bool is_released, bool shows_end) {
+        const double spacing = line_.duration / curve_points;
+        const double count =
+            std::ceil(next.length / std::min(next.model->interval, std::max(spacing, next.model->step)));
+        next.model->prepare(next.length / count);
+        enter(next);
+        const interval_rules rules{line_.stages[index].given->imaged, line_.follows_hops, now_->trap.setup.terms().leak,
+                                   is_released};
+        for (std::uint64_t n = 1; static_cast<double>(n) <= count; ++n) {
+            if (!advance(next.length / count, rules)) {
+                return false;
+            }
+            const double before = std::exchange(time_, time_ + next.length / count);
+            const bool is_shown_later = shows_end && next.ends_stage && static_cast<double>(n) == count;
+            if (!is_shown_later && std::floor(time_ / spacing + 1e-6) > std::floor(before / spacing + 1e-6)) {
+                add_point(index);
             }
         }
         return true;
@@ -235,7 +319,7 @@ private:
             count += static_cast<double>(group.atoms.size());
         }
         control_.part_of_round(replicas_, count * time * now_->work, [&](std::size_t r) { groups_[r].advance(rules); });
-        if (splitting_.bins > 0 && now_->trap.holds()) {
+        if (splitting_.bins > 0 && now_->trap.holds() && !rules.is_released) {
             weight_windows::weights held(windows_->size());
             for (const replica& group : groups_) {
                 group.add_weights(*windows_, held);
@@ -255,7 +339,7 @@ private:
                                            .depth_uK = now_->trap.site.depth * in_uK(),
                                            .saturation = now_->saturation};
         }
-        parallel_for(groups_.size(), control_.options().threads, [&](std::size_t r) { groups_[r].read(); });
+        in_each_replica([](replica& group) { group.read(); });
         for (const replica& group : groups_) {
             curve_[next_point_].add(group, now_->trap, line_.followed_axes, false);
         }
@@ -271,21 +355,17 @@ private:
             edge = std::max(edge, moment.edge.result().value);
         }
         if (edge > 0.05) {
-            result_.record.warnings.add(warning_kinds::grid_too_small,
-                                        text("Up to ", std::round(100 * edge),
-                                             "% of the atoms lie at the edge of the grid's sides, ",
-                                             "so energy and loss may be far off: raise `quantum_motion.side_states`."));
-        }
-        for (const std::size_t index : phase_jumps_) {
-            result_.record.warnings.add(warning_kinds::phases_jump,
-                                        text("The beams' relative phases jump in ", line_.stages[index].name,
-                                             ", where their beats do not all change by one factor."));
+            result_.record.warnings.add(
+                warning_kinds::grid_too_small,
+                text("Up to ", std::round(100 * edge), "% of the atoms lie at the edge of the grid's sides, ",
+                     "and the ranges allow for it. For narrower ones, raise `quantum_motion.side_states`."),
+                {{"excess", edge / edge_limit::side}});
         }
         if (rounds() == 0) {
             leave_only_curves(time_ / line_.duration, result_);
             return;
         }
-        bound_loss(!end_.has_escapes && line_.stages.back().halfway.holds(), result_);
+        bound_loss(!end_.has_escapes && line_.last_held, result_);
         add_ranges(line_, result_);
         if (!result_.run.converged) {
             say_what_is_missing(worst_, result_);
@@ -299,6 +379,7 @@ private:
 
     const sequence* given_;
     timed_splitting splitting_;
+    std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
     run_control control_;
     timeline line_;
     vec3<double> energies_;
@@ -313,12 +394,13 @@ private:
     double time_ = 0;
     std::uint64_t intervals_ = 0; ///< of this round so far
     std::size_t next_point_ = 0;
+    std::uint64_t held_passes_ = 0; ///< through the last stage with a trap, in this round
+    double held_ = 0;               ///< the size of the pieces that are kept
     std::optional<stretch> saved_;
     stored_round waiting_;
 
     std::vector<moment_tally> curve_;
     final_tally end_;
-    std::vector<std::size_t> phase_jumps_; ///< the stages that have them
     shortfall worst_{};
     sequence_result result_;
 };

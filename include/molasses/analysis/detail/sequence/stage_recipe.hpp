@@ -7,47 +7,70 @@
 
 namespace molasses::detail {
 
-/// A stage's apparatus and model, free of their types. Its functions take the share of the stage that has passed. With
-/// `on_grid` they give quantum motion, and otherwise the stage's own classical model, or else the semiclassical one.
+struct stage_time {
+    double share = 0; ///< of the stage, that has passed
+    units::duration since_start{};
+};
+
+/// All that a piece depends on.
+struct piece_request {
+    stage_time when{};
+    bool on_grid = false; ///< if not, it has the stage's own classical model, or else the semiclassical one
+    const sequence_basis* basis = nullptr;
+    double pulse = 0; ///< these two are the `hamiltonian_terms`'
+    std::uint32_t occupied = 0;
+    phase_leads leads{};
+
+    template <class Apparatus> [[nodiscard]] Apparatus applied_to(const Apparatus& setup) const {
+        Apparatus own = leads ? setup.with_phases(leads) : setup;
+        own.expect(pulse, occupied);
+        return own;
+    }
+};
+
+/// A stage's apparatus and model, free of their types.
 struct stage_recipe {
     enum class naming { automatic, classical, quantum };
 
     naming model = naming::automatic;
-    std::function<flat_apparatus(double share)> setup{};
-    std::function<std::unique_ptr<piece>(double share, bool on_grid, const sequence_basis&)> make_piece{};
+    std::function<flat_apparatus(stage_time)> setup{};
+    std::function<std::unique_ptr<piece>(const piece_request&)> make_piece{};
     /// At the stage's start.
     std::function<equilibrium_result(bool on_grid, const run_options&)> steady_state{};
 };
 
-/// For a model that needs no grid.
-template <class SetupAt, class SimulatorAt>
-stage_recipe recipe_of(const SetupAt& setup_at, const SimulatorAt& simulator_at) {
+/// For a model that needs no grid. `simulator_in(apparatus)` makes it.
+template <class SetupAt, class SimulatorIn>
+stage_recipe recipe_of(const SetupAt& setup_at, const SimulatorIn& simulator_in) {
     return {
         stage_recipe::naming::classical, setup_at,
-        [=](double share, bool /*on_grid*/, const sequence_basis& /*basis*/) { return piece_of(simulator_at(share)); },
-        [=](bool /*on_grid*/, const run_options& options) { return equilibrium(simulator_at(0), options); }};
+        [=](const piece_request& wanted) { return piece_of(simulator_in(wanted.applied_to(setup_at(wanted.when)))); },
+        [=](bool /*on_grid*/, const run_options& options) {
+            return equilibrium(simulator_in(setup_at(stage_time{})), options);
+        }};
 }
 
-using any_setup_at = std::function<any_apparatus(double)>;
+using any_setup_at = std::function<any_apparatus(stage_time)>;
 
 template <class Integrator>
 stage_recipe quick_recipe(const any_setup_at& setup_at, const semiclassical& model, const Integrator& method) {
-    return recipe_of(setup_at, [=](double share) {
-        return simulator<simd, any_apparatus, Integrator, semiclassical>(setup_at(share), method, model);
+    return recipe_of(setup_at, [=](const any_apparatus& setup) {
+        return simulator<simd, any_apparatus, Integrator, semiclassical>(setup, method, model);
     });
 }
 
 /// The `quick` one serves where it is not on a grid.
 template <number Real = simd>
-stage_recipe with_grid(const stage_recipe& quick, stage_recipe::naming named, const grid_settings& settings) {
-    const auto& setup_at = quick.setup;
+stage_recipe with_grid(const any_setup_at& setup_at, const stage_recipe& quick, stage_recipe::naming named,
+                       const grid_settings& settings) {
     return {named, setup_at,
-            [=](double share, bool on_grid, const sequence_basis& basis) {
-                return on_grid ? piece_of(site_simulator<Real>(setup_at(share), settings, basis))
-                               : quick.make_piece(share, false, basis);
+            [=](const piece_request& wanted) {
+                return wanted.on_grid ? piece_of(site_simulator<Real>(wanted.applied_to(setup_at(wanted.when)),
+                                                                      settings, *wanted.basis))
+                                      : quick.make_piece(wanted);
             },
             [=](bool on_grid, const run_options& options) {
-                return on_grid ? equilibrium(site_simulator<Real>(setup_at(0), settings), options)
+                return on_grid ? equilibrium(site_simulator<Real>(setup_at({}), settings), options)
                                : quick.steady_state(false, options);
             }};
 }
@@ -58,13 +81,13 @@ stage_recipe recipe_for(const SetupAt& setup_at, const Model& model, const Integ
     if constexpr (requires { model.recipe_for(setup_at); }) {
         return model.recipe_for(setup_at);
     } else if constexpr (std::same_as<Model, molasses::automatic>) {
-        return with_grid(quick_recipe(setup_at, model, method), automatic, {});
+        return with_grid(setup_at, quick_recipe(setup_at, model, method), automatic, {});
     } else if constexpr (std::same_as<Model, quantum_motion>) {
-        return with_grid(quick_recipe(setup_at, {}, method), quantum, model.settings());
+        return with_grid(setup_at, quick_recipe(setup_at, {}, method), quantum, model.settings());
     } else if constexpr (std::same_as<Model, semiclassical>) {
         return quick_recipe(setup_at, model, method);
     } else {
-        return recipe_of(setup_at, [=](double share) { return simulator_of<simd>(setup_at(share), method, model); });
+        return recipe_of(setup_at, [=](const auto& setup) { return simulator_of<simd>(setup, method, model); });
     }
 }
 

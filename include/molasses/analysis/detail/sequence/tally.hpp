@@ -92,24 +92,35 @@ public:
                 quanta[a].add(sums[2][a], weight);
             }
         }
-        loss_.resize(std::max(loss_.size(), group.stratum + 1));
-        loss_[group.stratum].add(group.sums.left + group.sums.leaked);
+        on_grid_.resize(std::max(on_grid_.size(), group.stratum + 1));
+        on_grid_[group.stratum].add(group.sums.left_on_grid);
+        loss_.add(group.sums.left + group.sums.leaked);
+        common_.add(group.sums.left + group.sums.leaked - group.sums.left_on_grid);
         leaked_.add(group.sums.leaked);
         photons_.add(photons);
         edge.add(at_edge, weight);
     }
 
-    /// The strata's escapes are independent. Each of them has the whole leak, which must count once.
+    /// A replica sees the escapes of one stratum, and all other losses. The strata's are independent, so the others'
+    /// are multiplied in.
     [[nodiscard]] estimate loss() const {
-        estimate all;
-        const double dark = std::min(leaked().value, 1 - 1e-12);
-        for (std::size_t n = 0; n < loss_.size(); ++n) {
-            estimate own = loss_[n].result();
-            own = n == 0 ? own : estimate{std::max(own.value - dark, 0.0) / (1 - dark), own.error / (1 - dark)};
-            all = {all.value + own.value * (1 - all.value),
-                   std::hypot(all.error * (1 - own.value), own.error * (1 - all.value))};
+        const estimate seen = loss_.result();
+        if (on_grid_.size() < 2) {
+            return {std::clamp(seen.value, 0.0, 1.0), seen.error};
         }
-        return {std::clamp(all.value, 0.0, 1.0), all.error};
+        const double bright = std::max(1 - leaked().value, 1e-12);
+        const auto log_left = [](double share) { return std::log1p(-std::min(share, 1 - 1e-12)); };
+        double exponent = log_left(seen.value);
+        double mean = 0;
+        double error = common_.result().error / std::max(1 - common_.result().value, 1e-12);
+        for (const ratio_sum& stratum : on_grid_) {
+            const estimate own = 1 / bright * stratum.result();
+            exponent += log_left(own.value);
+            mean += own.value / static_cast<double>(on_grid_.size());
+            error = std::hypot(error, own.error / std::max(1 - own.value, 1e-12));
+        }
+        exponent = std::min(exponent - log_left(mean), 0.0);
+        return {-std::expm1(exponent), error * std::exp(exponent)};
     }
     [[nodiscard]] estimate leaked() const { return leaked_.result(); }
 
@@ -123,10 +134,14 @@ public:
         return found;
     }
 
-    void keep(archive& bytes) { bytes(point, kinetic, quanta, edge, loss_, leaked_, photons_, energy_); }
+    void keep(archive& bytes) {
+        bytes(point, kinetic, quanta, edge, on_grid_, loss_, common_, leaked_, photons_, energy_);
+    }
 
 private:
-    std::vector<ratio_sum> loss_;
+    std::vector<ratio_sum> on_grid_; ///< of each stratum
+    ratio_sum loss_;
+    ratio_sum common_; ///< the part of that which all strata see
     ratio_sum leaked_;
     ratio_sum photons_;
     vec3<ratio_sum> energy_;

@@ -65,6 +65,13 @@ private:
         return is_lattice_ || total < trap_->site.depth;
     }
 
+    /// The share of the well's anharmonicity that Boltzmann's weights take. In the lowest state it is 0, as that
+    /// state's energy changes only by the mean of a perturbation. This has the first order right at any temperature.
+    [[nodiscard]] double classical_share(std::size_t axis) const {
+        const double n = quanta_[axis];
+        return n > 0 ? n * (n + 1) * std::log1p(1 / n) / (n + 0.5) : 0;
+    }
+
     /// What the well has beyond a sum over axes counts at their mean temperature.
     [[nodiscard]] double weight(const handed_atom& atom) const {
         double wanted = 0;
@@ -72,21 +79,23 @@ private:
         double hot = std::log(hot_share);
         double rest = trap_->potential(atom.r);
         double mean = 0;
+        double classical = 0;
         const auto count = static_cast<double>(std::ranges::count(trap_->moves, true));
         for (std::size_t a = 0; a < 3; ++a) {
             if (trap_->moves[a]) {
                 const double own = trap_->potential_along(a, atom.r[a]);
                 const double harmonic =
                     kinetic(atom, a) + trap_->setup.mass() / 2 * std::pow(trap_->frequency[a] * atom.r[a], 2);
-                wanted -= (kinetic(atom, a) + own) / energies_[a];
+                wanted -= std::lerp(harmonic, kinetic(atom, a) + own, classical_share(a)) / energies_[a];
                 cold -= harmonic / energies_[a];
                 hot -= harmonic / hot_[a] + std::log(hot_[a] / energies_[a]);
                 rest -= own;
                 mean += energies_[a] / count;
+                classical += classical_share(a) / count;
             }
         }
         const double larger = std::max(cold, hot);
-        return std::exp(std::max(wanted - rest / mean - larger, -100.0)) /
+        return std::exp(std::max(wanted - classical * rest / mean - larger, -100.0)) /
                (std::exp(cold - larger) + std::exp(hot - larger));
     }
 

@@ -48,7 +48,15 @@ public:
             top *= 0.97;
         }
         is_cut = top < 0.75 * depth;
-        double reach = site.lip(axis);
+        for (std::size_t b = 0; b < list.branches.size(); ++b) {
+            has_own_well_.push_back(has_own_well(site, list, b));
+        }
+    }
+
+    void find_levels(const site_model& site, const channel_list& list) {
+        const double frequency = site.frequency[axis_];
+        const auto height = [&](double x) { return ground_potential(site, x); };
+        double reach = site.lip(axis_);
         while (std::min(height(0.97 * reach), height(-0.97 * reach)) > 1.1 * top) {
             reach *= 0.97;
         }
@@ -67,7 +75,7 @@ public:
                 highest = std::max(highest, height(x) + rise(own, x) + momentum * momentum / (2 * mass_));
                 lowest = std::min(lowest, height(x) + rise(own, x));
             }
-            tops.push_back(has_own_well(site, list, b) ? highest : 0);
+            tops.push_back(has_own_well_[b] ? highest : 0);
             kinetic = std::max(kinetic, tops.back() > 0 ? highest - lowest : 0);
         }
         const line_grid grid(reach, std::sqrt(2 * mass_ * kinetic) + margin);
@@ -198,7 +206,8 @@ private:
 
     std::size_t axis_;
     double mass_;
-    std::vector<double> potential_; ///< the ground level's, on the grid
+    std::vector<bool> has_own_well_; ///< of each branch
+    std::vector<double> potential_;  ///< the ground level's, on the grid
 };
 
 } // namespace molasses::detail

@@ -52,6 +52,7 @@ struct franck_condon {
             sin(i) = static_cast<float>(std::sin(angle));
         }
         for (std::size_t n = 0; n < up.size(); ++n) {
+            watch::poll();
             const auto& [first, psi] = ground.waves[n];
             const level_wave real{first, psi.cwiseProduct(cos.segment(first, psi.size()))};
             const level_wave imaginary{first, psi.cwiseProduct(sin.segment(first, psi.size()))};

@@ -19,8 +19,6 @@ inline constexpr std::size_t count = 7;
 
 class rate_process {
 public:
-    static constexpr std::size_t lanes = 1;
-
     /// Levels are in the order of the moving axes.
     struct walker {
         level_numbers lower{}; ///< while it is excited, those that it came from
@@ -41,11 +39,14 @@ public:
 
     /// The last line's photons are the `activity`.
     rate_process(const site_model& site, const std::vector<lit_line>& lines)
-        : rates_(std::make_shared<const rate_table>(site, lines)), imaging_line_(lines.size() - 1),
-          depth_(site.shape.depth), axes_share_energy_(!site.is_separable()) {
+        : rates_(std::make_shared<const rate_table>(site, lines, rate_table::with_levels)),
+          imaging_line_(lines.size() - 1), depth_(site.shape.depth), axes_share_energy_(!site.is_separable()),
+          flicker_(site.terms.trap.intensity_noise) {
         double fastest = 0;
         for (std::size_t i = 0; i < site.moving.size(); ++i) {
-            heating_[i] = site.heating / site.frequency[site.moving[i]];
+            const double omega = site.frequency[site.moving[i]];
+            const double pointing = site.mass * std::pow(omega, 4) * site.terms.trap.pointing_noise[site.moving[i]] / 4;
+            heating_[i] = (site.heating[site.moving[i]] + pointing) / omega;
             fastest = std::max(fastest, site.frequency[site.moving[i]]);
             depth_ = axes_share_energy_ ? depth_ : std::min(depth_, rates_->axes[i].top);
         }
@@ -53,6 +54,7 @@ public:
         double proposals = 0;
         double leak = 0;
         for (const double quanta : {0, 1, 2, 4, 8, 16, 32}) {
+            watch::poll();
             const survey found = survey_at(std::min(quanta * fastest, depth_ / 4));
             most = std::max(most, found.cooling / (1 + 2 * found.cooling) + found.imaging);
             proposals = std::max(proposals, found.proposals);
@@ -79,12 +81,9 @@ public:
     [[nodiscard]] walker start(stream_id stream, double turns) const {
         walker atom{.sublevel = static_cast<int>(stream_source(stream).below(rates_->from.size())),
                     .time = turns * rates_->period};
-        reseed(atom, stream);
+        atom.random.seed(stream);
         return atom;
     }
-    static void reseed(walker& atom, stream_id stream) { atom.random.seed(stream); }
-    static walker get(const batch& one, std::size_t /*lane*/) { return one.atom; }
-    static void set(batch& one, std::size_t /*lane*/, const walker& atom) { one.atom = atom; }
 
     void heat(walker& atom, double score, stream_id /*stream*/) const {
         const auto& axes = rates_->axes;
@@ -167,10 +166,25 @@ private:
         return static_cast<int>(std::partition_point(levels.begin(), levels.end() - 1, is_lower) - levels.begin());
     }
 
+    static constexpr std::array<int, 4> noise_jumps{1, -1, 2, -2};
+
+    /// Noise in the force takes level n up at the rate (n + 1) heating / omega, and down at n heating / omega. Noise in
+    /// the intensity takes it two up at (n + 1)(n + 2) omega^2 S / 32, and two down at n (n - 1) times as much.
+    [[nodiscard]] std::array<double, 4> noise_rates(const walker& atom, std::size_t axis) const {
+        const auto& levels = rates_->axes[axis].ground;
+        const int below = std::max(atom.lower[axis] - 1, 0);
+        const double omega = at_level(levels, below + 1).energy - at_level(levels, below).energy;
+        const double pairs = omega * omega * flicker_ / 32;
+        const double n = atom.lower[axis];
+        return {heating_[axis] * (n + 1), heating_[axis] * n, pairs * (n + 1) * (n + 2), pairs * n * (n - 1)};
+    }
+
     [[nodiscard]] double heating_rate(const walker& atom) const {
         double sum = 0;
-        for (std::size_t i = 0; i < 3; ++i) {
-            sum += heating_[i] * (2 * atom.lower[i] + 1);
+        for (std::size_t i = 0; i < rates_->axes.size(); ++i) {
+            for (const double rate : noise_rates(atom, i)) {
+                sum += rate;
+            }
         }
         return sum;
     }
@@ -247,20 +261,20 @@ private:
         return std::nullopt;
     }
 
-    /// White noise takes level n up at the rate (n + 1) heating / omega, and down at n heating / omega.
     std::optional<std::size_t> jostle(walker& atom, double random) const {
         double left = random * heating_rate(atom);
-        for (std::size_t n = 0; n < 2 * rates_->axes.size(); ++n) {
-            int& level = atom.lower[n / 2];
-            const bool is_up = n % 2 == 0;
-            left -= heating_[n / 2] * (level + (is_up ? 1 : 0));
-            if (left <= 0 && is_up && level + 1 == static_cast<int>(rates_->axes[n / 2].ground.size())) {
-                return n / 2;
+        for (std::size_t n = 0; n < noise_jumps.size() * rates_->axes.size(); ++n) {
+            const std::size_t axis = n / noise_jumps.size();
+            left -= noise_rates(atom, axis)[n % noise_jumps.size()];
+            if (left > 0) {
+                continue;
             }
-            if (left <= 0) {
-                level += is_up ? 1 : -1;
-                break;
+            const int level = atom.lower[axis] + noise_jumps[n % noise_jumps.size()];
+            if (level >= std::ssize(rates_->axes[axis].ground)) {
+                return axis;
             }
+            atom.lower[axis] = level;
+            break;
         }
         return std::nullopt;
     }
@@ -317,6 +331,7 @@ private:
     std::size_t imaging_line_;
     double depth_;
     bool axes_share_energy_;
+    double flicker_;         ///< the density of the intensity's noise
     vec3<double> heating_{}; ///< in quanta per time
     process_scales scales_{};
 };

@@ -4,12 +4,52 @@
 #include <molasses/quantum/detail/rates/rate_process.hpp>
 #include <molasses/quantum/detail/rates/rate_review.hpp>
 
+#include <atomic>
+#include <mutex>
+
 namespace molasses::detail {
 
 /// The rate equations as an `atom_process`, compiled once for all apparatus.
-class rate_simulator : public rate_process {
+/// Its levels take seconds to find, so that waits until it is first run.
+class rate_simulator {
 public:
-    explicit rate_simulator(const flat_apparatus& setup) : rate_simulator(setup, site_model(setup), lines_of(setup)) {}
+    using walker = rate_process::walker;
+    using batch = rate_process::batch;
+    static constexpr std::size_t lanes = 1;
+
+    explicit rate_simulator(const flat_apparatus& setup)
+        : setup_(setup), notes_(record_of(setup)), made_(std::make_shared<lazy_process>()) {
+        const site_model site(setup);
+        const std::vector<lit_line> lines = lines_of(setup);
+        const rate_table outline(site, lines, rate_table::outline);
+        error_ = rate_equation_error(strength_of(outline, site));
+        if (setup.imaging_line() != nullptr) {
+            add_imaging_notes(record_of(*setup.imaging_line()));
+        }
+        notes_.add("unraveling", "rate equations");
+        review_rates(outline, site, lines, notes_);
+    }
+
+    /// Finds the levels, unless it has.
+    const rate_process& prepare() const {
+        if (!made_->is_ready) {
+            const std::scoped_lock alone(made_->making);
+            if (!made_->is_ready) {
+                made_->process.emplace(site_model(setup_), lines_of(setup_));
+                made_->is_ready = true;
+            }
+        }
+        return made_->process.value();
+    }
+
+    [[nodiscard]] const rate_table& rates() const { return prepare().rates(); }
+    [[nodiscard]] process_scales scales() const { return prepare().scales(); }
+    [[nodiscard]] walker start(stream_id stream, double turns) const { return prepare().start(stream, turns); }
+    void heat(walker& atom, double score, stream_id stream) const { prepare().heat(atom, score, stream); }
+    std::array<observation, 1> advance(batch& one) const { return prepare().advance(one); }
+    static void reseed(walker& atom, stream_id stream) { atom.random.seed(stream); }
+    static walker get(const batch& one, std::size_t /*lane*/) { return one.atom; }
+    static void set(batch& one, std::size_t /*lane*/, const walker& atom) { one.atom = atom; }
 
     [[nodiscard]] const flat_apparatus& setup() const { return setup_; }
     [[nodiscard]] model_error error_in(const regime& /*found*/) const { return error_; }
@@ -34,7 +74,7 @@ public:
         if (setup_.imaging_line() != nullptr) {
             result.cooling_rate_per_s = 1 / setup_.scales().time.si() * found.extras[rate_observable::cooling_rate];
         }
-        if (with_hops && found.settled && !found.hop_rate_is_bound && axes_share_energy()) {
+        if (with_hops && found.settled && !found.hop_rate_is_bound && prepare().axes_share_energy()) {
             result.record.warnings.add(
                 warning_kinds::axes_share_energy,
                 "The rate equations take the trap's axes as independent, which they are not for a "
@@ -43,23 +83,16 @@ public:
     }
 
 private:
-    rate_simulator(const flat_apparatus& setup, const site_model& site, const std::vector<lit_line>& lines)
-        : rate_process(site, lines), setup_(setup), notes_(record_of(setup)),
-          error_(rate_equation_error(strength_of(rates(), site))) {
-        if (setup.imaging_line() != nullptr) {
-            add_imaging_notes(record_of(*setup.imaging_line()));
-        }
-        notes_.add("unraveling", "rate equations");
-        review_rates(rates(), site, lines, notes_);
-    }
+    struct lazy_process {
+        std::mutex making;
+        std::atomic<bool> is_ready = false;
+        std::optional<rate_process> process;
+    };
 
     static std::vector<lit_line> lines_of(const flat_apparatus& setup) {
         std::vector lines{lit_line(setup)};
-        if (!setup.terms().trap.is_steady()) {
-            throw bad_input("the rate equations cannot follow a chopped trap, nor noise in its intensity or position: "
-                            "give the heating that the noise brings as `conditions.extra_heating`",
-                            "method");
-        }
+        require(!setup.terms().trap.chop.chops(), "conditions.trap_chop", "given",
+                "left out for the rate equations: quantum motion takes it");
         if (setup.imaging_line() != nullptr) {
             lines.emplace_back(*setup.imaging_line());
         }
@@ -80,6 +113,7 @@ private:
     flat_apparatus setup_;
     record notes_;
     model_error error_;
+    std::shared_ptr<lazy_process> made_;
 };
 
 } // namespace molasses::detail

@@ -33,10 +33,16 @@ public:
         double shift_size = 0; ///< if no two beams' shifts cancelled
     };
 
-    rate_table(const site_model& site, const std::vector<lit_line>& lines)
+    /// The levels take seconds to find. An outline refuses the same input, and serves the warnings.
+    enum extent { outline, with_levels };
+
+    rate_table(const site_model& site, const std::vector<lit_line>& lines, extent wanted)
         : channel_list(site, lines), moving(site.moving), from(ground_energies.size()) {
         for (const std::size_t a : moving) {
-            axes.emplace_back(site, a, *this);
+            axis_ladders& own = axes.emplace_back(site, a, *this);
+            if (wanted == with_levels) {
+                own.find_levels(site, *this);
+            }
         }
         for (std::size_t c = 0; c < channels.size(); ++c) {
             from[channels[c].ground].push_back(c);

@@ -2,6 +2,8 @@
 
 // The vibrational levels of one axis, by Numerov's method. It takes thousands of them, as a tweezer's weak axis has.
 
+#include <molasses/detail/watch.hpp>
+
 #include <Eigen/Core>
 
 #include <algorithm>
@@ -58,6 +60,7 @@ public:
         double below = potential_[bottom_];
         double gap = frequency;
         for (double guess = below + gap / 2;; guess = below + gap) {
+            watch::poll();
             const double energy = solve(std::numbers::pi * static_cast<double>(energies.size() + 1), below, guess, gap);
             if (energy > top) {
                 return;

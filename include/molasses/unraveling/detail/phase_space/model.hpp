@@ -27,6 +27,7 @@ public:
     [[nodiscard]] const phase_space_plan& plan() const { return tables_->plan; }
     /// Of a step, in the unit of a run's work.
     [[nodiscard]] double cost() const { return 0.5 + static_cast<double>(tables_->step.equations.cost()) / 3000; }
+    [[nodiscard]] std::uint32_t excited_levels() const { return plan().layout.kept[0] | plan().layout.kept[1]; }
     /// That a walker holds outside its struct.
     [[nodiscard]] double extra_bytes() const {
         return static_cast<double>(tables_->step.numbers * sizeof(amplitude<float>));
@@ -173,6 +174,7 @@ push<Real> phase_space_model::take_step(phase_space_state<Real>& atom, const vec
     if (atom.layout != plan().layout) [[unlikely]] { // it comes from another stage of a sequence
         atom.numbers = whole_state<Real>(tables_->setup.terms, atom).numbers_in(plan().layout);
         atom.layout = plan().layout;
+        atom.surplus = as<Real>(0); // it is a kept level's noise, of which the log could make up only one sign
     }
     const Real dt = math::max(log.length(step), as<Real>(step.length / 2));
     const std::array<Real, 4> uniform = random.uniform();

@@ -38,16 +38,17 @@ public:
             for (std::size_t to = 0; to < survey.lines[from].size(); ++to) {
                 const line_survey& line = survey.lines[from][to];
                 const double weight = line.resolvent / strongest;
-                if (keep_excited || (survey.is_lit(from) && (block == 0 || weight > 0.05))) {
+                const bool is_needed = is_transient(setup.terms, from, to, weight);
+                if (keep_excited || is_needed || (survey.is_lit(from) && (block == 0 || weight > 0.05))) {
                     importance[block][to] = std::max(importance[block][to], weight);
                 }
                 // An atom spends few photons in the repumper's block, so a rough saturation serves there.
                 const bool matters = block == 0 || is_strong || survey.splitting[from] * line.resolvent > 0.3;
-                const bool keep = keep_excited ? weight > 0 : matters && is_unsafe(setup, from, line);
+                const bool keep = keep_excited ? weight > 0 : is_needed || (matters && is_unsafe(setup, from, line));
                 layout.kept[block] |= keep ? 1U << to : 0U;
             }
         }
-        step = 1 / fastest_rate();
+        step = 1 / fastest_rate(setup.terms.has_short_pulses() || setup.terms.occupied != 0);
     }
 
     /// The furthest that a ground state lies from the mean of its block's first level.
@@ -66,7 +67,16 @@ private:
                                   splitting(from) * line.resolvent > 0.15 || setup.modulation * line.resolvent > 0.01);
     }
 
-    [[nodiscard]] double fastest_rate() const {
+    /// Whether an atom may come from another stage in that excited level, or a pulse is too short for it to follow.
+    [[nodiscard]] bool is_transient(const hamiltonian_terms& terms, std::size_t from, std::size_t to,
+                                    double weight) const {
+        const bool is_first = from == 0 || !layout.split || survey.lines[0][to].resolvent == 0;
+        return ((terms.occupied >> to & 1U) != 0 && weight > 0 && is_first) ||
+               (terms.has_short_pulses() && survey.is_lit(from) && weight > 0.5 && (from == 0 || !survey.is_lit(0)));
+    }
+
+    /// Steady rates are right at a long step. In a `transient` the phases between the levels count too.
+    [[nodiscard]] double fastest_rate(bool transient) const {
         double rate = 1.0 / 30;
         for (std::size_t from = 0; from < survey.lines.size(); ++from) {
             const std::size_t block = layout.block_of(from);
@@ -85,6 +95,7 @@ private:
             for (std::size_t to = 0; to < survey.lines[from].size(); ++to) {
                 if (const line_survey& line = survey.lines[from][to]; layout.keeps(block, to)) {
                     rate = std::max({rate, 1 / 1.25, line.rabi / 1.5, 1 / line.resolvent / 8, line.detuning / 16});
+                    rate = std::max(rate, transient ? std::max({2.0, line.rabi / 0.75, 1 / line.resolvent / 1.5}) : 0);
                 }
             }
         }
