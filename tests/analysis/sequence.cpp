@@ -230,6 +230,38 @@ TEST_CASE("the state passes between models with its energy and its sublevel") {
     near(found.photons, 0.1 / 1.2 * (2 * us / atom.scales().time - 2.5), 0.02);
 }
 
+TEST_CASE("waves on two axes are released and recaptured as classical atoms are, where both have many quanta") {
+    const conditions plane{.axes = axes::xz};
+    const auto well = in_well(150 * uK, 500 * nm, dark, plane);
+    const auto shot = [&](auto model, int atoms) {
+        const stage flight{5 * us, make_apparatus(atom, no_trap{}, dark, plane), model};
+        return run_sequence({{.temperature = 12 * uK}, {{us, well, model}, flight, {us, well, model}}, false, atoms},
+                            {.rounds = 1});
+    };
+    const sequence_result classical = shot(semiclassical{}, 1024);
+    const sequence_result waves = shot(quantum_motion{}, 192);
+    CHECK(waves.has_quantum_motion);
+    near(waves.loss, classical.loss.value, 0.1);
+    near(waves.axis_energy_uK[0], classical.axis_energy_uK[0].value, 0.05);
+}
+
+TEST_CASE("a modulation keeps the sequence's time through a cut, and heats as Mathieu's equation says") {
+    const double omega = omega_of(4 * mK, 4 * um);
+    const auto swung = [&](duration time) {
+        return in_well((1 + 0.1 * std::sin(2 * omega * time.si())) * 4 * mK, 4 * um);
+    };
+    const double time = 10 * std::numbers::pi / omega;
+    const auto part = [&](double share, bool says_period) {
+        stage one{share * time * seconds, swung};
+        one.period = says_period ? std::numbers::pi / omega * seconds : duration{};
+        return one;
+    };
+    for (const std::vector<stage>& stages : {std::vector{part(1, false)}, {part(0.33, true), part(0.67, true)}}) {
+        const sequence_result found = run_sequence({{.temperature = 5 * uK}, stages, false, 1024}, {.rounds = 1});
+        CHECK(gain(found) == within(0.05, std::cosh(0.1 * omega * time / 2)));
+    }
+}
+
 TEST_CASE("a sequence that cannot run names its stage") {
     const auto still = in_well(mK, um);
     const auto run = [](const sequence& given) { return [=] { return run_sequence(given); }; };

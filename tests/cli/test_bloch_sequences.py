@@ -6,7 +6,7 @@ import os
 import random
 import unittest
 
-from program import SPECIES, ProgramTest
+from program import BUILT, ProgramTest
 from test_rewritten_sequences import scenario_text
 
 DRAWS = min(int(os.environ.get("MOLASSES_DRAWS", "4")), 40)
@@ -78,7 +78,7 @@ def as_written(stage):
     return {key: part for key, part in written.items() if part}
 
 
-@unittest.skipUnless("custom-line" in SPECIES, "needs custom-line")
+@unittest.skipUnless("custom-line" in BUILT, "needs custom-line")
 class BlochSequences(ProgramTest):
     def test_photon_counts_are_those_of_the_bloch_equations(self):
         """The atom is heavy, and moves only across the beams. Every other one is in a well that quantum motion takes."""

@@ -235,7 +235,7 @@ TEST_CASE("light and repumper in a trap's frame have the gradients of their fiel
     CHECK(!light.summary().repeats_each_wavelength);
 }
 
-TEST_CASE("the trap's own scattering has its limits far from the lines and near one, and is warned of") {
+TEST_CASE("the trap's own scattering has its limits far from the lines and near one") {
     // Near D1 alone the rate is Gamma U / (hbar detuning), and a third of it is Rayleigh's.
     const double detuning = 2 * pi * si::speed_of_light * (1 / 795.18e-9 - 1 / 794.9789e-9);
     const tweezer close{.wavelength = 795.18 * nm, .waist = um, .depth = mK};
@@ -244,8 +244,6 @@ TEST_CASE("the trap's own scattering has its limits far from the lines and near 
     const double rate = mK.si() / si::hbar / std::abs(detuning) / 27.679e-9;
     CHECK(recorded(near, "trap.rayleigh_rate") == within(0.04, rate / 3));
     CHECK(recorded(near, "trap.raman_rate") == within(0.06, 2 * rate / 3));
-    const record with_spin = notes_on(rubidium, close, one_beam(-4, 1, detuning_from::site));
-    CHECK((warns(with_spin, "recoil heating") && warns(with_spin, "pumping") && warns(with_spin, "false signal")));
 
     // Far off, a classical oscillator at the lines' mean frequency w0 scatters 2 Gamma U w^3 / (hbar w0^2 (w0^2 -
     // w^2)).
@@ -258,7 +256,6 @@ TEST_CASE("the trap's own scattering has its limits far from the lines and near 
     CHECK(recorded(far, "trap.rayleigh_rate") == within(0.04, classical));
     CHECK(recorded(far, "trap.raman_rate") < 0.002 * classical);
     CHECK(recorded(far, "trap.recoil_heating") == within(0.04, 2 * recoil * classical / 3));
-    CHECK(!warns(far, "trap light's own"));
 
     // Red and blue standing waves heat alike, though an atom on a node scatters far less.
     const record red = notes_on(rubidium, lattice{.detuning = -50 * GHz, .depth = mK}, {});

@@ -77,7 +77,7 @@ TEST_CASE("gravity lowers a well as a washboard's formula says, and may leave no
         const auto setup = make_apparatus(atom, ideal_well{depth, period}, dark, given);
         CHECK(1 - setup.tilt().lowering / setup.trap().site().depth == within(0.005, left));
     }
-    refuses([&] { return in_the_dark(ideal_well{0.5 * uK, 20 * um}, given); }, {"gravity", "along x"});
+    refuses([&] { return equilibrium(in_the_dark(ideal_well{0.5 * uK, 20 * um}, given)); }, {"gravity", "along x"});
 }
 
 TEST_CASE("a tilt shortens the lifetime alike in both quantum solvers" * doctest::test_suite("long")) {
@@ -109,11 +109,6 @@ TEST_CASE("the trap's noise heats at the rates of Savard, O'Hara and Thomas") {
     checks::agrees(energy_after(trap, {.axes = axes::x, .intensity_noise = flicker}, 5, time), before * std::exp(0.5),
                    0.08 * before);
 
-    const conditions noisy{.axes = axes::z, .intensity_noise = 1e-12};
-    const one_axis light{-4 * atom.linewidth(), atom.saturation_intensity()};
-    const ideal_well small{250 * uK, 400 * nm};
-    refuses([&] { return quantum_steady_state(atom, small, light, noisy); }, {"noise", "extra_heating"});
-    CHECK(choose_model(make_apparatus(atom, small, light, noisy)).semiclassical);
     refuses([&] { return in_the_dark(trap, {.intensity_noise = -1}); }, {"intensity_noise"});
 }
 

@@ -28,21 +28,22 @@ struct stage {
     template <class Setup, class Model = default_unraveling, integrator Integrator = leapfrog>
     stage(units::duration length, Setup setup, Model model = {}, Integrator method = {}) : duration(length) {
         const auto setup_at = [setup]([[maybe_unused]] detail::stage_time when) {
-            if constexpr (std::invocable<Setup, double>) {
-                return setup(when.share);
-            } else if constexpr (std::invocable<Setup, units::duration>) {
+            if constexpr (detail::function_of_time<Setup>) {
                 return setup(when.since_start);
+            } else if constexpr (std::invocable<Setup, double>) {
+                return setup(when.share);
             } else if constexpr (std::invocable<Setup, double, units::duration>) {
                 return setup(when.share, when.since_start);
             } else {
                 return setup;
             }
         };
-        if constexpr (std::invocable<Setup, double>) {
+        if constexpr (detail::function_of_time<Setup>) {
+            follows_time = true;
+        } else if constexpr (std::invocable<Setup, double>) {
             ramps = true;
         } else {
-            ramps = std::invocable<Setup, double, units::duration>;
-            follows_time = ramps || std::invocable<Setup, units::duration>;
+            ramps = follows_time = std::invocable<Setup, double, units::duration>;
         }
         recipe = detail::recipe_for(setup_at, model, method);
     }

@@ -37,6 +37,7 @@ struct time_scales {
     double scattering = 0;  ///< of the cooling light, as if by two levels
     /// In 1 / Gamma, from an unraveling that need not resolve these rates. An integrator may take it, or less.
     std::optional<double> allowed_step{};
+    bool is_transient = false; ///< the light comes in short pulses, so that a step must follow the optical phase
 };
 
 namespace detail {

@@ -19,7 +19,8 @@ struct leapfrog {
             1 / std::max({1 / 1.25, scales.optical / 6.5, scales.slow / 0.1, scales.light_shift / 0.625});
         // A step holds one photon at most, which thins out the bursts by which an atom climbs to the lip. The error
         // goes as the square of the photons in a step: see docs/accuracy.md.
-        const double usual = 1 / std::max(1 / longest, scales.scattering / 0.065);
+        const double usual =
+            1 / std::max({1 / longest, scales.scattering / 0.065, scales.is_transient ? scales.optical / 0.3 : 0});
         return detail::checked_step("leapfrog.step", step, usual, 1.25 * longest);
     }
 

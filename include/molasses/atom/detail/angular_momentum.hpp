@@ -3,6 +3,7 @@
 // Angular momenta are passed doubled, so that half-integers are exact. Phases are Condon and Shortley's.
 
 #include <algorithm>
+#include <array>
 
 namespace molasses::detail {
 
@@ -18,13 +19,17 @@ constexpr double constant_sqrt(double x) {
     return 0;
 }
 
+inline constexpr auto factorials = [] {
+    std::array<double, 100> all{1};
+    for (std::size_t n = 1; n < all.size(); ++n) {
+        all[n] = static_cast<double>(n) * all[n - 1];
+    }
+    return all;
+}();
+
 /// (twice / 2)!
 constexpr double half_factorial(int twice) {
-    double product = 1;
-    for (int n = 2; n <= twice / 2; ++n) {
-        product *= n;
-    }
-    return product;
+    return factorials.at(static_cast<std::size_t>(std::max(twice / 2, 0)));
 }
 
 /// (-1)^(twice / 2)

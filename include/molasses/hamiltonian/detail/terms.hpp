@@ -111,6 +111,8 @@ struct hamiltonian_terms : state_pattern {
     /// Whether the light goes on and off too soon for an eliminated excited level. That level would follow at once, and
     /// so miss up to two lifetimes' photons in a pulse: 1% here.
     [[nodiscard]] bool has_short_pulses() const { return pulse > 0 && pulse < 200; }
+    /// Whether the atom is seen before its levels have settled. Their phases then count, and need shorter steps.
+    [[nodiscard]] bool is_transient() const { return has_short_pulses() || occupied != 0; }
 
     /// The largest squared dipole element from each ground level to each excited level; 0 if there is none.
     [[nodiscard]] std::vector<std::vector<double>> peak_strengths() const {

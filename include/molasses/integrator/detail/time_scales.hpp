@@ -51,7 +51,7 @@ inline void include_rates(const hamiltonian_terms& terms, const std::vector<std:
 inline time_scales find_time_scales(const flat_apparatus& setup) {
     const hamiltonian_terms& terms = setup.terms();
     const std::vector<std::vector<double>> strengths = terms.peak_strengths();
-    time_scales fastest{.slow = terms.bandwidth / 2};
+    time_scales fastest{.slow = terms.bandwidth / 2, .is_transient = terms.is_transient()};
     if (const chopper& trap = terms.trap.chop; trap.chops()) { // five steps or more in its shorter part
         fastest.slow = std::max(fastest.slow, 1.25 / trap.shorter_part());
     }

@@ -36,6 +36,7 @@ template <number Real> struct grid_context {
     struct entry {
         const void* grid = nullptr;
         double time = 0;
+        std::vector<std::complex<double>> samples{}; ///< of chopped light, which often stays as it is
         light_table<Real> table{};
     };
     std::array<entry, 2> light{}; ///< for each manifold
@@ -98,14 +99,32 @@ private:
         return atom.manifold + (is_off ? plan_->manifolds.size() : 0);
     }
 
+    /// They tell one state of chopped beams from another. Any other light has none.
+    [[nodiscard]] std::vector<std::complex<double>> light_samples(const state& atom) const {
+        if (!site_->terms.is_chopped) {
+            return {};
+        }
+        std::vector<std::complex<double>> all{static_cast<double>(tables_of(atom))};
+        for (const drive& light : site_->terms.drives) {
+            for (const vec3<double>& r : {vec3<double>{0.3, -0.7, 0.2}, vec3<double>{-1.1, 0.4, 0.9}}) {
+                std::ranges::transform(light.rabi(r, light_time(atom)), std::back_inserter(all),
+                                       [](amplitude<double> part) { return to_std(part); });
+            }
+        }
+        return all;
+    }
+
     const light_table<Real>& light_on(const state& atom, context& shared) const {
         if (!steady_.empty()) {
             return steady_[tables_of(atom)];
         }
         auto& entry = shared.light.at(atom.manifold);
         if (entry.grid != this || entry.time != atom.time) {
-            entry.table.fill(*site_, grid_, plan_->manifolds[atom.manifold], fixed_[tables_of(atom)], light_time(atom),
-                             shared.physics);
+            const auto earlier = std::exchange(entry.samples, light_samples(atom));
+            if (entry.grid != this || earlier.empty() || earlier != entry.samples) {
+                entry.table.fill(*site_, grid_, plan_->manifolds[atom.manifold], fixed_[tables_of(atom)],
+                                 light_time(atom), shared.physics);
+            }
             entry.grid = this;
             entry.time = atom.time;
         }

@@ -219,9 +219,12 @@ private:
 
         double rate = std::max({frequency / 0.45, site.terms.bandwidth / 0.3, 1 / chop_tick(site)});
         if (states.keeps_excited) {
-            // The repumped level holds few walkers, and takes twice the step.
+            // The repumped level holds few walkers, and takes twice the step. A transient's phases need half.
             const double optical = std::max({2.5, 0.8 / found.far_resolvent, found.coupling / 0.6});
-            states.step = 1 / std::max({rate, found.splitting / 2, optical / (states.index == 0 ? 1 : 2)});
+            states.step = 1 / std::max({rate, found.splitting / 2,
+                                        optical * (states.index > 0 ? 0.5
+                                                   : is_transient   ? 2
+                                                                    : 1)});
             return;
         }
         rate = std::max(

@@ -72,13 +72,14 @@ private:
         const std::shared_ptr<piece> plain = own.plain ? own.plain : made(stage, {.when = when}, own.plain);
         const hamiltonian_terms& terms = plain->trap.setup.terms();
         const phase_setting phases = phases_.setting_for(terms, time_);
-        const bool lacks_levels = time_ + 0.01 < occupied_until_ && (occupied_ & ~plain->excited_levels) != 0;
-        const std::uint32_t occupied = lacks_levels ? occupied_ : 0;
-        leg next{plain, lacks_levels && time_ + length > occupied_until_ + 1 ? occupied_until_ - time_ : length,
+        const bool is_decaying =
+            time_ + 0.01 < occupied_until_ && (stage.pulse == 0 || (occupied_ & ~plain->excited_levels) != 0);
+        const std::uint32_t occupied = is_decaying ? occupied_ : 0;
+        leg next{plain, is_decaying && time_ + length > occupied_until_ + 1 ? occupied_until_ - time_ : length,
                  phases.turns};
         if (own.adapted && own.occupied == occupied && own.phases.has_leads_of(phases)) {
             next.model = own.adapted;
-        } else if (lacks_levels || !phases.leads.empty()) {
+        } else if (is_decaying || !phases.leads.empty()) {
             const auto lead = [&](const oscillator& one) {
                 const auto place = std::ranges::find(terms.oscillators, one.name, &oscillator::name);
                 return phases.leads.at(static_cast<std::size_t>(place - terms.oscillators.begin()));

@@ -282,8 +282,9 @@ private:
 
     bool run_leg(const leg& next, std::size_t index, bool is_released, bool shows_end) {
         const double spacing = line_.duration / curve_points;
-        const double count =
-            std::ceil(next.length / std::min(next.model->interval, std::max(spacing, next.model->step)));
+        // A wave's photons come a little late in the two half steps at an interval's ends.
+        const double least = (next.model->is_on_grid && next.model->excited_levels != 0 ? 4 : 1) * next.model->step;
+        const double count = std::ceil(next.length / std::min(next.model->interval, std::max(spacing, least)));
         next.model->prepare(next.length / count);
         enter(next);
         const interval_rules rules{line_.stages[index].given->imaged, line_.follows_hops, now_->trap.setup.terms().leak,

@@ -12,6 +12,14 @@ struct stage_time {
     units::duration since_start{};
 };
 
+template <class Result, class Argument> std::decay_t<Argument> argument_of(const std::function<Result(Argument)>&);
+
+/// It goes by the signature, since a call with a bare number for a duration would not compile.
+template <class Setup>
+concept function_of_time = requires(Setup setup) {
+    { argument_of(std::function(setup)) } -> std::same_as<units::duration>;
+};
+
 /// All that a piece depends on.
 struct piece_request {
     stage_time when{};

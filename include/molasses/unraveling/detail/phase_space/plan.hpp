@@ -48,7 +48,7 @@ public:
                 layout.kept[block] |= keep ? 1U << to : 0U;
             }
         }
-        step = 1 / fastest_rate(setup.terms.has_short_pulses() || setup.terms.occupied != 0);
+        step = 1 / fastest_rate(setup.terms.is_transient());
     }
 
     /// The furthest that a ground state lies from the mean of its block's first level.
@@ -95,7 +95,7 @@ private:
             for (std::size_t to = 0; to < survey.lines[from].size(); ++to) {
                 if (const line_survey& line = survey.lines[from][to]; layout.keeps(block, to)) {
                     rate = std::max({rate, 1 / 1.25, line.rabi / 1.5, 1 / line.resolvent / 8, line.detuning / 16});
-                    rate = std::max(rate, transient ? std::max({2.0, line.rabi / 0.75, 1 / line.resolvent / 1.5}) : 0);
+                    rate = std::max(rate, transient ? std::max({2.0, line.rabi / 0.4, 1 / line.resolvent}) : 0);
                 }
             }
         }
