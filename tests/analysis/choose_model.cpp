@@ -83,12 +83,12 @@ TEST_CASE("the quick model answers first, and quantum motion refines that") {
     CHECK(holds(quick.log10_lifetime_s, found.log10_lifetime_s.value));
 }
 
-TEST_CASE("stages get the model that a steady state would, unless one has no trap") {
+TEST_CASE("stages get the model that a steady state would, also around a flight") {
     const stage lit{2 * us, make_apparatus(paper::atom, well, red, along_z)};
     const stage free{0.1 * us, make_apparatus(paper::atom, no_trap{}, beam_list{}, along_z)};
     const run_options brief{.precision = 3, .energy_precision = 0.5};
     CHECK(run_sequence({.stages = {lit}, .walkers = 2}, brief).has_quantum_motion);
-    CHECK(run_sequence({.stages = {lit, free, lit}}, brief).model.starts_with("semiclassical"));
+    CHECK(run_sequence({.stages = {lit, free, lit}, .walkers = 2}, brief).has_quantum_motion);
 }
 
 TEST_CASE("with the gas's lifetime given, a deep well's run ends with a bound far beyond that") {
@@ -121,8 +121,8 @@ TEST_CASE("where no model is good enough the default gives no figure, and a name
     rough_one.energy_uK = rough_one.temperature_uK = {10, 0.1};
     rough_one.scattering_rate_per_s = {1e5, 1e3};
     rough_one.log10_lifetime_s = {4, 0.1};
-    detail::add_ranges({error_range::of_factors(0.5, 1.1), error_range::of_factors(0.9, 1.1), {-0.2, 2}}, {{0}}, true,
-                       rough_one);
+    rough_one.model_error = {error_range::of_factors(0.5, 1.1), error_range::of_factors(0.9, 1.1), {-0.2, 2}};
+    detail::add_ranges(*rough_one.model_error, {{0}}, true, rough_one);
     CHECK((holds(rough_one.temperature_uK, 5) && !holds(rough_one.temperature_uK, 4.9) &&
            holds(rough_one.log10_lifetime_s, 6)));
 

@@ -28,9 +28,8 @@ estimate gain_uK(const stage& wait, int atoms) {
     return {found.axis_energy_uK[2].value - first.value, std::hypot(found.axis_energy_uK[2].error, first.error)};
 }
 
-/// It scatters some thousand photons in a second.
-lattice near_resonant(double sign) {
-    return {.detuning = sign * 300 * GHz, .depth = 1500 * uK, .excited = excited_level::unshifted};
+lattice near_resonant(frequency detuning) {
+    return {.detuning = detuning, .depth = 1500 * uK, .excited = excited_level::unshifted};
 }
 
 double rate_per_s(const flat_apparatus& setup, double trap_photons::*which) {
@@ -70,7 +69,7 @@ TEST_CASE("both quantum solvers take the trap's noise alike, and faint noise cha
 TEST_CASE("a wave in a chopped trap follows Hill's equation") {
     const ideal_well trap{6 * mK, 400 * nm};
     const double omega = std::numbers::pi / 400e-9 * std::sqrt(2 * 6 * mK.si() / mass_kg);
-    const double duty = 0.8;
+    const double duty = 0.6;
     const double period = 2 * std::numbers::pi / (3 * omega);
     const auto setup = [&](const chop& shutter) {
         return make_apparatus(atom, trap, dark, {.axes = axes::z, .trap_chop = shutter});
@@ -97,17 +96,17 @@ TEST_CASE("a wave in a chopped trap follows Hill's equation") {
 TEST_CASE_TEMPLATE("a lattice's own photons heat as Gordon and Ashkin say, on a node and on an antinode", Model,
                    semiclassical, quantum_motion) {
     for (const double sign : {1, -1}) {
-        const auto setup = make_apparatus(atom, near_resonant(sign), dark, {.axes = axes::z});
+        const auto setup = make_apparatus(atom, near_resonant(sign * 12 * GHz), dark, {.axes = axes::z});
         const double recoil_uK = std::pow(si::hbar * 2 * std::numbers::pi / 795e-9, 2) / (2 * mass_kg) / uK.si();
         // On a node, one recoil by the gradient of its own wave. On an antinode, a third from the emission of each
         // wave.
         const double heating = rate_per_s(setup, &trap_photons::rate) * recoil_uK;
-        const double rate = (1500 * uK).si() / si::hbar / (300 * GHz).si() / 27.7e-9; // Gamma U / (hbar detuning)
+        const double rate = (1500 * uK).si() / si::hbar / (12 * GHz).si() / 27.7e-9; // Gamma U / (hbar detuning)
         CHECK(rate_per_s(setup, &trap_photons::rate) == within(0.15, rate));
-        const duration time = 15 / heating * seconds;
-        near(gain_uK({time, setup, Model{}}, std::same_as<Model, semiclassical> ? 256 : 32), 15, 0.05);
+        const duration time = 40 / heating * seconds;
+        near(gain_uK({time, setup, Model{}}, 48), 40, 0.05);
     }
-    lattice quiet = near_resonant(1);
+    lattice quiet = near_resonant(12 * GHz);
     quiet.scattering = false;
     CHECK(rate_per_s(make_apparatus(atom, quiet, dark), &trap_photons::rate) == 0);
 }
@@ -123,7 +122,7 @@ TEST_CASE_TEMPLATE("the trap's Raman photons take the atom to the other ground l
                                 .detuning = -3 * levels.linewidth(),
                                 .intensity = saturation * levels.saturation_intensity()}},
                               detuning_from::site};
-        return make_apparatus(levels, near_resonant(-1), with_repumper{probe, dark}, {.axes = axes::z});
+        return make_apparatus(levels, near_resonant(-300 * GHz), with_repumper{probe, dark}, {.axes = axes::z});
     };
     const double flips = 3 * rate_per_s(setup(0), &trap_photons::spin_rate) / 2;
     const auto photons = [&](const std::vector<double>& sublevels, double wait) {

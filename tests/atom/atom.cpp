@@ -110,9 +110,9 @@ TEST_CASE("Rb87 has its known scales") {
     CHECK(-24.27 * MHz / atom.linewidth() == within(3e-4, -4));
     CHECK(model_atom(spin<1, 2>, 200).scales().mass == within(1e-13, 200));
 
-    const level_shift zeeman = atom.zeeman_shift({0, 0, gauss / scales.magnetic_field});
-    CHECK(zeeman.ground_matrix(3, 3).real() * scales.frequency / MHz == within(1e-3, 0.70));
-    CHECK(zeeman.excited_matrix(4, 4).real() * scales.frequency / MHz == within(1e-3, 0.934));
+    const level_shift zeeman = atom.zeeman_shift({0, 0, milligauss / scales.magnetic_field});
+    CHECK(zeeman.ground_matrix(3, 3).real() * scales.frequency / kHz == within(1e-3, 0.70));
+    CHECK(zeeman.excited_matrix(4, 4).real() * scales.frequency / kHz == within(1e-3, 0.934));
 
     const auto splitting = [](const fine_level& level, int twice_f) {
         return (detail::hyperfine_shift(level, 3, twice_f) - detail::hyperfine_shift(level, 3, twice_f - 2)) / MHz;

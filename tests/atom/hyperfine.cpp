@@ -199,5 +199,5 @@ TEST_CASE("hyperfine: bad input is refused, and what the model omits is warned o
     CHECK(review(atom, 0.1).warnings.empty());
     CHECK(checks::warns(review(atom, 0), "dark for good"));
     CHECK(checks::warns(review(hyperfine{species::k39}, 0.001), "omits the cooling light's scattering"));
-    CHECK(checks::warns(review(hyperfine{species::k39}, 1, 30 * gauss), "second order"));
+    CHECK(checks::warns(review(hyperfine{species::k39}, 1, 30 * gauss), "mixes the two ground levels"));
 }

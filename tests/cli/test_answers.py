@@ -53,8 +53,9 @@ class Answers(ProgramTest):
 
     def test_an_unconverged_run_says_what_is_missing(self):
         words = ["run", self.well, *QUICK]
-        rounds = self.answer(*words)["rounds"]
-        early = self.answer(*words, *settings(f"method.rounds={rounds - 2}"))
+        rough = [*words, *settings("method.energy_precision=0.5")]
+        rounds = self.answer(*rough)["rounds"]
+        early = self.answer(*rough, *settings(f"method.rounds={rounds - 2}"))
         self.assertRegex(early["missing"], r"least time.*times as long")
         fine = settings("method.energy_precision=0.001", f"method.rounds={2 * rounds}")
         self.assertRegex(self.call(*words, *fine).stdout, r"NO\n +missing +the energy's error is .* and not 0.1%")

@@ -155,8 +155,9 @@ class Laboratory(ProgramTest):
         self.turns_down(IN_THE_DARK, ["trap.sheet.wavelength=532 nm"], "trap.sheet.wavelength", "red-detuned")
 
     def test_noise_heats_each_axis_of_a_lattice_with_a_sheet_alike(self):
-        found = self.answer("run", self.write(IN_THE_DARK), *settings("environment.extra_heating=90 uK/ms"))
-        start = self.answer("run", self.write(IN_THE_DARK))
+        words = ["run", self.write(IN_THE_DARK), *settings("method.energy_precision=0.01")]
+        found = self.answer(*words, *settings("environment.extra_heating=90 uK/ms"))
+        start = self.answer(*words)
         for before, after in zip(start["axis_energy_uK"], found["axis_energy_uK"], strict=True):
             error = math.hypot(before["error"], after["error"])
             self.assertLess(error, 0.5)

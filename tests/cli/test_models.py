@@ -68,6 +68,19 @@ class Models(ProgramTest):
                 self.assert_near(found["axis_log10_lifetime_s"][2]["value"], found["log10_lifetime_s"]["value"], 1e-9)
                 self.assertEqual([one["error"] > 0 for one in found["axis_mean_quanta"]], [False, False, True])
 
+    def test_classical_quanta_in_a_shallow_well_are_those_of_the_exact_solver(self):
+        shallow = self.write("""
+            atom.species = "Rb87"
+            trap = { kind = "ideal", depth = "250 uK", period = "0.7 um" }
+            cooling = { kind = "axis", detuning = "-1.5 Gamma", detuning_from = "site", saturation = 0.15 }
+            method = { axes = "z", lifetime = false, energy_precision = 0.01 }""")
+        quick, exact = (
+            self.answer("run", shallow, *settings(f"method.motion={motion}"))["axis_mean_quanta"][2]
+            for motion in ("semiclassical", "quantum")
+        )
+        # The well's flattening adds 15%, and the next order of it 2%.
+        self.assertAlmostEqual(quick["value"], exact["value"], delta=4 * quick["error"] + 0.02 * exact["value"])
+
     def test_a_result_of_auto_runs_again(self):
         first = self.answer("run", self.unnamed)
         self.assertEqual((first["motion"], first["grid_states"][:2]), ("quantum", [0, 0]))

@@ -4,6 +4,7 @@ import importlib.util
 import json
 import math
 import os
+import re
 import sys
 import unittest
 
@@ -194,8 +195,9 @@ class LaboratorySequences(ProgramTest):
 
     def test_a_chop_starts_with_the_sequence(self):
         chop = ["cooling.saturation=0.1", "cooling.chop.frequency=10 kHz", "method.axes=x"]
-        self.assert_agrees(self.result(FLASH, *chop)["photons"], 17.2, 0.05)
-        self.assertEqual(self.result(FLASH, *chop, "cooling.chop.phase=180 deg")["photons"]["value"], 0)
+        free = re.sub("trap = .*", 'trap.kind = "none"', FLASH)
+        self.assert_agrees(self.result(free, *chop)["photons"], 17.2, 0.05)
+        self.assertEqual(self.result(free, *chop, "cooling.chop.phase=180 deg")["photons"]["value"], 0)
 
     def test_beams_that_take_turns_make_no_standing_wave(self):
         found = self.result("""

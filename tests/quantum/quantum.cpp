@@ -173,7 +173,7 @@ TEST_CASE("on three axes, a resonant beam heats across itself by 3/10 of a recoi
         double recoils = 0;
         double energy = 0;
         while (walker.atom.time < 100) {
-            walker.ticks_to_reading = 0;
+            walker.ticks_since_reading = simulator.plan().ticks_per_reading;
             const observation seen = simulator.advance(walker)[0];
             recoils += seen.activity * simulator.scales().tick / (2 * atom_mass);
             energy = seen.extras[detail::grid_observable::axis_energy + axis] / 3;

@@ -223,7 +223,7 @@ TEST_CASE("a trap's cross terms move energy between the axes") {
                                           quantum_motion{.states = 16, .side_states = 12, .step = 0.1});
     auto walker = simulator.start(stream_id(1), 0, 0);
     for (int tick = 1; tick <= 20; ++tick) {
-        walker.ticks_to_reading = 0;
+        walker.ticks_since_reading = simulator.plan().ticks_per_reading;
         const observation seen = simulator.advance(walker)[0];
         const double time = walker.atom.time + walker.atom.ahead;
         CHECK(seen.extras[detail::grid_observable::axis_energy] / 2 == within(0.005, skewed_bowl::bare_energy(time)));

@@ -158,6 +158,6 @@ TEST_CASE("the rate equations refuse what they cannot follow") {
         return make_simulator(strontium, trap, one_beam(strontium, -93 * kHz, 1), given, rate_equations{});
     };
     refuses([&] { return in(shallow_well(-1), along_z); }, {"excited sublevel's well", "-1"});
-    refuses([&] { return in(shallow_well(1), {.trap_chop = {MHz}}); }, {"trap_chop", "quantum motion"});
+    refuses([&] { return in(shallow_well(1), {.trap_chop = {500 * kHz}}); }, {"trap_chop", "quantum motion"});
     refuses([&] { return in({0.1 * uK, 500 * nm, 0.1 * uK}, along_z); }, {"number of states"});
 }

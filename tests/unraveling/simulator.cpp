@@ -211,9 +211,9 @@ TEST_CASE_TEMPLATE("the step allocates nothing", Method, leapfrog_point, paper_p
     const auto sim = cooled_by<simd, Method>();
     const dither swing{1 * kHz, 1};
     const auto dithered = beam_list{{{{0, 0, 1}, polarization::x, {}, rb.intensity, 0, swing, mirror{}}}}.bind(rb);
-    const std::size_t once_built = allocations;
     stream_source random(stream_id(1));
     auto atoms = fresh_batch(sim, random);
+    const std::size_t once_built = allocations;
     const double activity = sim.advance(atoms)[0].activity;
     const float intensity = to_lanes(population(dithered.field(atoms.r, as<simd>(5)).rabi))[0];
     const std::size_t at_last = allocations;

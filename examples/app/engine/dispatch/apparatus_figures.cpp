@@ -3,6 +3,8 @@
 #include <engine/dispatch/trap_figures.hpp>
 #include <engine/input/text.hpp>
 
+#include <span>
+
 namespace engine {
 
 using namespace molasses;
@@ -89,14 +91,20 @@ std::vector<figure> apparatus_figures(const flat_apparatus& setup, const scenari
     if (given.trap.holds()) {
         figures = trap_figures(setup, given);
     }
-    if (!saturations(given.cooling, scales).empty()) {
-        add_strengths(given.cooling, "", scales, figures);
-        if (given.repumper && !saturations(*given.repumper, scales).empty()) {
-            add_strengths(*given.repumper, "repumper_", scales, figures);
+    const std::size_t of_trap = figures.size();
+    add_strengths(given.cooling, "", scales, figures);
+    if (given.repumper) {
+        add_strengths(*given.repumper, "repumper_", scales, figures);
+    }
+    figures.push_back({"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site",
+                       "I / Isat, of all beams, on average"});
+    add_detunings(setup, figures);
+    const bool is_dark = saturations(given.cooling, scales).empty();
+    for (figure& one : std::span(figures).subspan(of_trap)) { // the table has no lines about light that is not there
+        const auto* const each = std::get_if<std::vector<double>>(&one.value);
+        if (is_dark || (each != nullptr && each->empty())) {
+            one.label.clear();
         }
-        figures.push_back({"site_saturation", 2 * setup.site_rabi_squared(), "saturation at the site",
-                           "I / Isat, of all beams, on average"});
-        add_detunings(setup, figures);
     }
     if (given.atom.two_electron || (given.atom.line && scales.is_narrow())) {
         figures.push_back(

@@ -5,6 +5,7 @@
 #include <molasses/analysis/density_of_states.hpp>
 #include <molasses/analysis/detail/ranges.hpp>
 #include <molasses/splitter/sample.hpp>
+#include <molasses/unraveling/motion_model.hpp>
 
 namespace molasses::detail {
 
@@ -50,12 +51,24 @@ estimate classical_temperature(const Model& model, estimate energy, const lifeti
     return kinetic_temperature(result, setup);
 }
 
+/// In a harmonic well the action is 2K / omega, and the mean potential energy V equals K. Where the well flattens, V is
+/// larger, and the action grows by V / K. Where the light's own wells hold the atom, V is less, and the action in the
+/// bare trap is (K + V) / omega.
+inline double action_over_harmonic(const sample& found) {
+    double kinetic = 0;
+    for (std::size_t a = 0; a < 3; ++a) {
+        kinetic += found.values[observable::kinetic_energy + a].value;
+    }
+    const double potential = found.values[observable::energy].value - kinetic;
+    return kinetic > 0 && potential > 0 ? std::max(potential, (kinetic + potential) / 2) / kinetic : 1;
+}
+
 inline void add_classical_figures(const flat_apparatus& setup, const sample& found, lifetime_result& result) {
     result.histogram_uK = {setup.scales().energy / units::uK * found.histogram.cell, found.histogram.shares};
     for (std::size_t a = 0; a < 3; ++a) {
-        // The action of an orbit is twice its mean kinetic energy over omega.
-        if (const double omega = setup.moves(a) ? setup.trap_frequency(a) : 0; omega > 0) {
-            const estimate action = 2 / omega * found.values[observable::kinetic_energy + a];
+        if (const double omega = mean_frequency(setup, a); omega > 0) {
+            const estimate action =
+                2 * action_over_harmonic(found) / omega * found.values[observable::kinetic_energy + a];
             result.axis_mean_quanta[a] = {std::max(action.value - 0.5, 0.0), action.error};
         }
         // A drift of a fiftieth of the thermal energy would have shown in the temperature.

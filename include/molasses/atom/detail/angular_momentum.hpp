@@ -4,10 +4,15 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <type_traits>
 
 namespace molasses::detail {
 
 constexpr double constant_sqrt(double x) {
+    if (!std::is_constant_evaluated()) {
+        return std::sqrt(std::max(x, 0.0));
+    }
     double root = x > 1 ? x : 1;
     for (int i = 0; x > 0 && i < 200; ++i) {
         const double next = (root + x / root) / 2;

@@ -11,7 +11,7 @@ namespace molasses::detail {
 template <class Scalar, std::size_t Size, std::size_t Width>
 void pack(const Eigen::MatrixXcd& from, const std::vector<std::size_t>& places,
           hermitian_band<Scalar, Size, Width>& to) {
-    const double rounding = 1e-9 * std::max(1.0, from.norm());
+    const double negligible = std::max(1e-9, 3e-3 * from.norm()); // such as a weak field's third order
     for (Eigen::Index n = 0; n < from.size(); ++n) {
         const std::complex<double> element = from(n / from.rows(), n % from.rows());
         const std::size_t i = places[static_cast<std::size_t>(n / from.rows())];
@@ -21,7 +21,7 @@ void pack(const Eigen::MatrixXcd& from, const std::vector<std::size_t>& places,
         } else if (j > i && j - i <= Width) {
             to.upper[i][j - i - 1] = as<Scalar>(element);
         } else if (j > i) {
-            require(std::abs(element) < rounding, {"level_shift", "an element of a level_shift's matrix"}, element,
+            require(std::abs(element) < negligible, {"level_shift", "an element of a level_shift's matrix"}, element,
                     "0 beyond m +- 2 in this model. A strong magnetic field must lie along the trap's z");
         }
     }

@@ -51,7 +51,7 @@ inline void include_rates(const hamiltonian_terms& terms, const std::vector<std:
 inline time_scales find_time_scales(const flat_apparatus& setup) {
     const hamiltonian_terms& terms = setup.terms();
     const std::vector<std::vector<double>> strengths = terms.peak_strengths();
-    time_scales fastest{.slow = terms.bandwidth / 2, .is_transient = terms.is_transient()};
+    time_scales fastest{.slow = terms.bandwidth / 2};
     if (const chopper& trap = terms.trap.chop; trap.chops()) { // five steps or more in its shorter part
         fastest.slow = std::max(fastest.slow, 1.25 / trap.shorter_part());
     }
@@ -67,6 +67,7 @@ inline time_scales find_time_scales(const flat_apparatus& setup) {
             include_rates(terms, strengths, r, survey_time(setup.summary(), n, times), fastest);
         }
     }
+    fastest.is_transient = terms.occupied != 0 || (terms.has_short_pulses() && fastest.light_shift > 0);
     return fastest;
 }
 

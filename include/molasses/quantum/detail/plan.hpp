@@ -210,7 +210,8 @@ private:
         const manifold_survey found(site, states);
         // The Doppler shift at the lip, or a trap quantum if that is larger, over the detuning.
         const double doppler = std::max(std::sqrt(2 * site.shape.depth / site.mass), frequency) * found.resolvent;
-        const bool safe = found.resolvent < 0.65 && found.contraction < 0.7 && doppler < 0.15;
+        const bool is_dark = found.coupling == 0 && site.terms.period == 0;
+        const bool safe = is_dark || (found.resolvent < 0.65 && found.contraction < 0.7 && doppler < 0.15);
         const bool is_transient = site.terms.occupied != 0 || (site.terms.has_short_pulses() && found.coupling > 0);
         states.keeps_excited = !safe || keep_excited || (is_transient && states.index == 0);
         if (states.index == 0) {

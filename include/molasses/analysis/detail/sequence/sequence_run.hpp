@@ -159,6 +159,14 @@ private:
         }
     }
 
+    /// Unless atoms are split, the escape of a few from the start's hot tail, which weigh next to nothing, says nothing
+    /// of the others.
+    [[nodiscard]] bool may_miss_escapes() const {
+        const double escaped = (end_.atoms.loss().value - result_.leaked.value) * static_cast<double>(result_.atoms);
+        const bool sees_rare_ones = splitting_.bins > 0 || result_.has_quantum_motion;
+        return line_.last_held && (!end_.has_escapes || (!sees_rare_ones && escaped < 0.3));
+    }
+
     void take_stock() {
         const auto done = static_cast<double>(rounds());
         if (done == 0) {
@@ -167,7 +175,7 @@ private:
         }
         result_.atoms = rounds() * walkers_ * replicas_ / line_.strata();
         end_.fill(in_uK(), line_.follows_hops, result_);
-        worst_ = shortfall_of(result_, end_.has_escapes || !line_.last_held, control_.options());
+        worst_ = shortfall_of(result_, !may_miss_escapes(), control_.options());
         result_.run.converged = worst_.factor <= 1;
         control_.expect("following the atoms", std::max(1 + 1 / done, worst_.factor));
     }
@@ -366,7 +374,7 @@ private:
             leave_only_curves(time_ / line_.duration, result_);
             return;
         }
-        bound_loss(!end_.has_escapes && line_.last_held, result_);
+        bound_loss(may_miss_escapes(), result_);
         add_ranges(line_, result_);
         if (!result_.run.converged) {
             say_what_is_missing(worst_, result_);

@@ -15,9 +15,11 @@ public:
     /// The shares at which the slices end.
     std::vector<double> ends;
 
-    /// `at(share)` is the apparatus through a `time`, which the atoms meet in so many `passes`.
-    slicing(const std::function<flat_apparatus(double)>& at, double time, double passes, double least_slices)
-        : at_(at), time_(time), reach_(at(0.5).site().half_width) {
+    /// `at(share)` is the apparatus through a `time`, which the atoms meet in so many `passes`. It has so many
+    /// `periods` of its fastest modulation, or 0 if that is not known.
+    slicing(const std::function<flat_apparatus(double)>& at, double time, double passes, double periods)
+        : at_(at), time_(time), reach_(at(0.5).site().half_width), may_hide_swings_(periods == 0) {
+        const double least_slices = 48 * std::max(periods, 0.5);
         require_few(least_slices);
         const auto count = static_cast<std::size_t>(std::ceil(least_slices / 6));
         std::vector<knot> knots;
@@ -83,13 +85,18 @@ private:
     void cut(const knot& a, const knot& b, double least) {
         constexpr double section = 2 - std::numbers::phi;
         const knot inside = knot_at(std::lerp(a.share, b.share, section));
+        const knot later = may_hide_swings_ ? knot_at(std::lerp(a.share, b.share, 2 * section)) : inside;
         const change first = between(a, inside);
-        const change path = first + between(inside, b);
+        const change last = between(later, b);
+        const change path = first + between(inside, later) + last;
         const change whole = between(a, b);
         const change slices = needed(a, b, path);
+        const double last_share = 1 - (later.share - a.share) / (b.share - a.share);
         for (std::size_t n = 0; n < part::parts; ++n) {
-            const bool is_even = path[n] < 1.2 * whole[n] && std::abs(first[n] / path[n] - section) < 0.1;
-            if (slices[n] > std::max(least, 3.0) && !is_even && b.share - a.share > 1e-9) {
+            const bool is_even = path[n] < 1.2 * whole[n] && std::abs(first[n] / path[n] - section) < 0.1 &&
+                                 std::abs(last[n] / path[n] - last_share) < 0.1;
+            // What little these points show of a swing may be far less than there is between them.
+            if (slices[n] > (may_hide_swings_ ? 0.1 : std::max(least, 3.0)) && !is_even && b.share - a.share > 1e-9) {
                 cut(a, inside, section * least);
                 cut(inside, b, (1 - section) * least);
                 return;
@@ -109,6 +116,7 @@ private:
     std::function<flat_apparatus(double)> at_;
     double time_;
     vec3<double> reach_;
+    bool may_hide_swings_;
     double faint_ = 0;
     double trap_step_ = 0; ///< the largest share by which the depth may change at once
 };

@@ -92,8 +92,7 @@ public:
                 given->period > units::duration{} ? sliced_time() * halfway().scales().time / given->period : 0;
             const slicing cuts = in_stage(name, [&] {
                 return slicing([&](double share) { return given->recipe.setup(sliced_moment(share)); }, sliced_time(),
-                               std::max(1.0, static_cast<double>(passes) * time / sliced_time()),
-                               48 * std::max(periods, 0.5));
+                               std::max(1.0, static_cast<double>(passes) * time / sliced_time()), periods);
             });
             std::ranges::transform(cuts.ends, std::back_inserter(slices), [](double end) { return slice{end}; });
         }
