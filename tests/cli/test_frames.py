@@ -90,10 +90,10 @@ class Frames(ProgramTest):
 
         changes = ["frame.sites=[7, 4]", "frame.count=3", "frame.angle=-20 deg", "stage[0].duration=60 us"]
         found, sites = self.frames(FLASH, *changes)
-        self.assertEqual(self.frames(FLASH, *changes, name="frames.TIF")[1], sites)
+        self.assertEqual(self.frames(FLASH, *changes, name="pages.TIF")[1], sites)
         stack = numpy.load(self.folder / "frames.npy")
         self.assertEqual(stack.shape, (3, found["frame_height"], found["frame_width"]))
-        with Image.open(self.folder / "frames.TIF") as picture:
+        with Image.open(self.folder / "pages.TIF") as picture:
             self.assertTrue(numpy.array_equal([numpy.array(page) for page in ImageSequence.Iterator(picture)], stack))
         for site in sites:
             row, column = round(float(site["row"])), round(float(site["column"]))
@@ -136,6 +136,21 @@ class Frames(ProgramTest):
         self.assertGreater(fates["lost"], 50)
         atoms = len(sites) - fates["empty"]
         self.assertLess(fates["lost"] / atoms, found["share_lost"]["value"] + 4 * 0.5 / math.sqrt(atoms))
+
+    def test_frames_replace_only_earlier_frames_of_their_name(self):
+        def refuses(name, blamed):
+            before = {path: path.read_bytes() for path in self.folder.glob("frames*")}
+            self.refuses(["frame", self.write(FLASH), "--out", self.folder / name], blamed)
+            self.assertEqual({path: path.read_bytes() for path in self.folder.glob("frames*")}, before)
+
+        for mine in ("frames.tif", "frames.sites.csv"):
+            file = self.write("mine", mine)
+            refuses("frames.tif", mine)
+            file.unlink()
+        small = "frame.sites=[3, 3]"
+        first, second = (self.frames(FLASH, small, f"method.seed={seed}", name="frames.tif")[1] for seed in (1, 2))
+        self.assertNotEqual(first, second)
+        refuses("frames.npy", "frames.sites.csv")
 
     def test_what_cannot_be_drawn_is_refused_before_the_run(self):
         def refuses(text, changes, *words, name="frames.npy"):

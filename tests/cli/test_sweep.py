@@ -337,5 +337,16 @@ class Plot(SweepTest):
         journal.write_bytes(journal.read_bytes()[:-50])  # unfinished
         self.assertIn("method.motion = wave-packet", self.labels("--curves"))
 
+    def test_a_picture_replaces_only_an_earlier_one(self) -> None:
+        self.call(*self.command("--vary", "trap.depth=100,200 uK"))
+        python = os.environ | {"MOLASSES_PYTHON": sys.executable}
+        for name in ("mine.png", "mine.pdf"):
+            words = ["plot", self.out, "--out", self.write("mine", name)]
+            self.assertIn(name, self.call(*words, env=python, status=2).stderr)
+            self.assertEqual(words[-1].read_text(), "mine")
+            words[-1].unlink()
+            for _ in range(2):
+                self.call(*words, env=python)
+
     def test_a_folder_with_no_sweep(self) -> None:
         self.refuses(["plot", self.folder], "not a sweep")

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas
 from formula import Formula, SearchTest, number
 from molasses._data import read_data
 from molasses._fit import find_fit
@@ -70,6 +71,23 @@ class OnFormulas(SearchTest):
         with self.assertRaisesRegex(ValueError, "imaging.exposure"):
             self.fit(text)
 
+    def test_a_factor_for_the_loss_in_the_images(self):
+        """It leaves out the last detuning, where the formula's noise takes the loss past 1."""
+        random = np.random.default_rng(2)
+        kept = np.array([random.binomial(4000, 0.9 * (1 - loss(d, 8, 0.6))) / 4000 for d in DETUNINGS[:-1]])
+        find = {"scale(cooling.intensity)": "0.5:1.5", "scale(survival)": "0.7:1"}
+        changes = {"imaging": {"exposure": "2 ms"}, "field": {"magnetic": ["0 G", "0 G", "0.6 G"]}}
+        changes["method"] = {"precision": 0.005}
+        for name, shares in (("survival", kept), ("loss", 1 - kept)):
+            rows = [f"{d},{share},4000" for d, share in zip(DETUNINGS, shares)]
+            found = self.fit("\n".join([f"detuning (Gamma),{name},shots", *rows]), find, **changes)
+            for (value, error), true in zip(found.values.values(), (0.8, 0.9)):
+                self.assertLess(error, 0.02, found)
+                self.assertAlmostEqual(value, true, delta=3.5 * error)
+            self.assertTrue(found.fits)
+        with self.assertRaisesRegex(ValueError, "does not measure"):
+            self.fit(temperatures(1), find)
+
     def test_the_best_model_corrects_the_quick_one(self):
         def two_models(scenario):
             figures = molasses_like(scenario)
@@ -112,10 +130,10 @@ class Unknowns(SearchTest):
 
 
 class Tables(SearchTest):
-    def read(self, content, against=()):
+    def read(self, content, against=(), column=()):
         (table := self.folder / "data.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        scenario = {"trap": {"depth": 1}, "cooling": {"detuning": 1}, "repumper": {"detuning": 1}}
-        return read_data(table, against, scenario)
+        scenario = {"trap": {"depth": "1 mK"}, "cooling": {"detuning": 1}, "repumper": {"detuning": 1}}
+        return read_data(table, against, scenario, column)
 
     def test_forms_of_one_table(self):
         plain = "trap.depth (uK),survival,error\n150.5,0.5,0.02\n1200,0.975,0.01\n"
@@ -145,6 +163,50 @@ class Tables(SearchTest):
         self.assertEqual((data.curves[0].values[0], data.curves[0].errors[0]), (20, 1))
         self.assertIn('not used: "Run"', data.warnings[0])
 
+    def test_a_heading_counts_as_a_whole(self):
+        for heading in ("Background counts", "log10 lifetime (s)", "Loss rate", "Room temperature (K)", "depth error"):
+            with self.subTest(heading):
+                data = self.read(f"depth (uK),Survival,{heading}\n100,0.5,0.4\n")
+                self.assertEqual([(one.quantity.name, one.errors) for one in data.curves], [("survival", None)])
+                self.assertIn(f'not used: "{heading}"', data.warnings[0])
+
+    def test_spreads_and_relative_errors_become_errors_of_the_mean(self):
+        for headings, cells in {
+            "Counts,Counts relative error": "50,0.04",
+            "Counts,rel. err. (%)": "50,4",
+            "Counts,std,shots": "50,40,400",
+            "Counts,Shots,Counts standard deviation": "50,400,40",
+            "Counts,sd,std err,n": "50,40,2,400",
+        }.items():
+            with self.subTest(headings):
+                self.assertAlmostEqual(self.read(f"depth (uK),{headings}\n100,{cells}\n").curves[0].errors[0], 2)
+        (curve,) = self.read("depth (uK),survival,std,shots\n100,1,0,400\n50,0.5,0.5,400\n").curves
+        self.assertEqual((curve.errors, list(curve.shots)), (None, [400, 400]))
+
+    def test_what_pandas_makes_of_single_shots(self):
+        shots = pandas.DataFrame({"depth (uK)": [100] * 4 + [200] * 4, "T (mK)": [1, 1, 3, 3, 5, 5, 9, 9]})
+        for statistics in (["mean", "sem"], ["mean", "std", "count"], ["size", "mean", "std", "sem"]):
+            with self.subTest(statistics):
+                data = self.read(shots.groupby("depth (uK)").agg(statistics).to_csv())
+                found = [data.scans[0].values, data.curves[0].values, data.curves[0].errors]
+                np.testing.assert_allclose(found, [[100, 200], [2e3, 7e3], np.array([1e3, 2e3]) / math.sqrt(3)])
+
+    def test_options_name_the_columns_of_a_log_and_their_units(self):
+        log = (
+            "#log\n#ID, Box x ; y, Knob, Fill chance, Error in Fill chance, Signal mean, Noise counts\n"
+            "0,1 ; 2,150,90,2,1800,700\n1,1 ; 2,50,20,1,1800,700\n"
+        )
+        data = self.read(log, ["Knob (uK)=trap.depth"], ["Fill chance (%)=survival"])
+        (scan,), (curve,) = data.scans, data.curves
+        self.assertEqual((scan.key, scan.unit), ("trap.depth", "uK"))
+        np.testing.assert_allclose([scan.values, curve.values, curve.errors], [[150, 50], [0.9, 0.2], [0.02, 0.01]])
+        with self.assertRaisesRegex(ValueError, 'data.csv: Knob: the heading has no unit.*"Knob \\(mK\\)=trap.depth"'):
+            self.read(log, ["Knob=trap.depth"])
+        with self.assertRaisesRegex(ValueError, 'its unit is "mK", and the option says "uK"'):
+            self.read("Knob (mK),counts\n1,2\n", ["Knob (uK)=trap.depth"])
+        data = self.read("depth (uK),loss,survival,sd\n1,0.3,0.7,0.1\n", column=["loss=", "sd=error"])
+        self.assertEqual((data.curves[0].values[0], data.curves[0].errors[0]), (0.7, 0.1))
+
     def test_what_has_two_readings_or_none_is_refused(self):
         for expected, content in {
             ':2: counts: "1,250" may have a decimal mark': "depth (uK);counts\n100;1,250\n",
@@ -156,6 +218,9 @@ class Tables(SearchTest):
             ":2: .*needs a unit": "depth (uK),temperature\n100,20\n",
             "cooling.detuning or repumper.detuning": "detuning (MHz),counts\n1,2\n",
             "--against": "knob,counts\n1,2\n",
+            'std: this is the spread.*--column "std=error"': "depth (uK),counts,std\n1,20,3\n",
+            'may all be the measurement: "Loss", "Survival"': "depth (uK),Loss,Survival\n1,0.3,0.7\n",
+            '--column.*"depth \\(uK\\)", "Loss rate"': "depth (uK),Loss rate\n1,0.3\n",
             "no header": "100,0.5\n200,0.6\n",
             "save it as CSV": b"PK\x03\x04",
         }.items():

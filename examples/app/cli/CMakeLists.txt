@@ -1,9 +1,10 @@
 # The molasses program: commands, files and the terminal, over molasses_engine.
 
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(READ picture_file.py picture_module)
 file(READ plot.py plot_script)
 file(READ plot_sequence.py sequence_script)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS plot.py plot_sequence.py)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS picture_file.py plot.py plot_sequence.py)
 configure_file(plot_script.hpp.in ${generated}/plot_script.hpp @ONLY)
 
 # As an archive it is linked after the engine's optimized objects.

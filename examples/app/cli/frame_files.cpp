@@ -5,6 +5,8 @@
 
 #include <array>
 
+#include <fcntl.h>
+
 namespace cli {
 
 namespace {
@@ -17,6 +19,45 @@ bool names_a_tiff(const std::filesystem::path& path) {
         throw engine::input_error(path.string(), "--out", "the name must end in .tif, .tiff or .npy");
     }
     return ending != ".npy";
+}
+
+constexpr std::string_view truth_header = "frame,i,j,column,row,filled,filled_at_end,fate,photoelectrons\n";
+
+std::filesystem::path truth_beside(std::filesystem::path picture) {
+    return picture.replace_extension(".sites.csv");
+}
+
+bool starts_with(const std::filesystem::path& path, std::string_view text) {
+    return std::filesystem::is_regular_file(path) && open_file(path, O_RDONLY).read_at(0, text.size()) == text;
+}
+
+bool looks_like_frames(const std::filesystem::path& path) {
+    using namespace std::string_view_literals;
+    return starts_with(path, "II*\0\x08\0\0\0\x0c\0\0\x01\x04\0"sv) ||
+           starts_with(path, "\x93NUMPY\x01\0v\0{'descr': '<u2'"sv);
+}
+
+/// Only earlier frames of this name may be replaced, together with their truth.
+const std::filesystem::path& free_to_write(const std::filesystem::path& path) {
+    const auto refuse = [](const std::filesystem::path& file, const std::string& cause) {
+        throw engine::input_error(file.string(), "--out", cause + ": remove it, or give another name");
+    };
+    const std::filesystem::path truth = truth_beside(path);
+    const bool has_truth = starts_with(truth, truth_header);
+    if (std::filesystem::exists(path) && !(has_truth && looks_like_frames(path))) {
+        refuse(path, "this file is there already, and is no stack of frames with its truth beside it");
+    }
+    if (std::filesystem::exists(truth) && !has_truth) {
+        refuse(truth, "the frames' truth would replace this file");
+    }
+    for (const char* ending : {".tif", ".tiff", ".npy", ".TIF", ".TIFF", ".NPY"}) {
+        const std::filesystem::path other = std::filesystem::path(path).replace_extension(ending);
+        if (has_truth && looks_like_frames(other) &&
+            !(std::filesystem::exists(path) && std::filesystem::equivalent(other, path))) {
+            refuse(other, "its truth, " + engine::printable(truth.filename().string()) + ", would be replaced");
+        }
+    }
+    return path;
 }
 
 /// The least byte first.
@@ -87,7 +128,7 @@ void write_tiff(const camera_frames& frames, whole_file& file) {
 
 void write_truth(const camera_frames& frames, whole_file& file) {
     using engine::number_text;
-    std::string table = "frame,i,j,column,row,filled,filled_at_end,fate,photoelectrons\n";
+    std::string table(truth_header);
     for (const molasses::site_truth& site : frames.sites) {
         table += engine::joined({std::to_string(site.frame), std::to_string(site.i), std::to_string(site.j),
                                  number_text(site.column, 9), number_text(site.row, 9), site.filled ? "1" : "0",
@@ -102,8 +143,7 @@ void write_truth(const camera_frames& frames, whole_file& file) {
 } // namespace
 
 frame_files::frame_files(const std::filesystem::path& path)
-    : is_tiff_(names_a_tiff(path)), picture_(path),
-      truth_(std::filesystem::path(path).replace_extension(".sites.csv")) {}
+    : is_tiff_(names_a_tiff(path)), picture_(free_to_write(path)), truth_(truth_beside(path)) {}
 
 void frame_files::write(const camera_frames& frames) {
     (is_tiff_ ? write_tiff : write_npy)(frames, picture_);

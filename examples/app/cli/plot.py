@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from picture_file import ForeignFile, save
+
 FORMAT = 1
 MOST_CURVES = 20
 PANELS = {
@@ -210,7 +212,7 @@ def draw_map(panel: Any, sweep: Sweep, key: str) -> None:
     up.dress(panel, "y")
 
 
-def draw(sweep: Sweep, picture: Path, curves: bool) -> None:
+def draw(sweep: Sweep, picture: Path, curves: bool, is_own: bool) -> None:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -238,7 +240,9 @@ def draw(sweep: Sweep, picture: Path, curves: bool) -> None:
     }
     figure.supxlabel("     ".join(note for note, shown in notes.items() if shown), color="tab:red", fontsize="small")
     try:
-        figure.savefig(picture, dpi=130)
+        save(figure, picture, 130, is_own)
+    except ForeignFile as fault:
+        raise Refusal(fault) from fault
     except ValueError as fault:
         raise Refusal(f"{picture}: {fault}") from fault
 
@@ -252,7 +256,7 @@ def main() -> int:
     folder = given.folder.parent if given.folder.is_file() else given.folder
     picture = Path(given.out or folder / "plot.png")
     try:
-        draw(read_sweep(folder), picture, given.curves)
+        draw(read_sweep(folder), picture, given.curves, is_own=not given.out)
     except Refusal as fault:
         print(f"molasses: {printable(fault)}", file=sys.stderr)
         return 2

@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from picture_file import ForeignFile, save
+
 Result = dict[str, Any]
 
 
@@ -94,7 +96,7 @@ def draw(found: Result, picture: Path) -> None:
             panel.axvline(time, color="0.85", linewidth=0.8, zorder=0)
     title = "".join(c if c.isprintable() else " " for c in str(found["scenario"].get("title", "")))
     figure.suptitle(title.replace("$", r"\$") + ("" if found["converged"] else " (not converged)"))
-    figure.savefig(picture, dpi=100)
+    save(figure, picture, 100)
 
 
 def main() -> int:
@@ -105,6 +107,9 @@ def main() -> int:
     picture = Path(given.out or given.result.with_suffix(".png"))
     try:
         draw(json.loads(given.result.read_bytes()), picture)
+    except ForeignFile as fault:
+        print(f"molasses: {fault}", file=sys.stderr)
+        return 2
     except (ValueError, LookupError, TypeError) as fault:
         print(f"molasses: this is not a sequence's whole result, or not a picture's name: {fault!r}", file=sys.stderr)
         return 2

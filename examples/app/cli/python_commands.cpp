@@ -56,12 +56,14 @@ int plot_command(const request& given) {
     const std::filesystem::path source(given.folder);
     const bool is_result =
         source.extension() == ".json" && source.filename() != "sweep.json" && !std::filesystem::is_directory(source);
-    std::vector<std::string> words{"--out=" + given.picture};
+    std::vector<std::string> words{picture_module, "--out=" + given.picture};
     if (given.curves && !is_result) {
         words.emplace_back("--curves");
     }
     words.insert(words.end(), {"--", given.folder});
-    run_python(program_path(given.program), is_result ? sequence_script : plot_script, words);
+    const std::string with_module = "sys.modules['picture_file'] = type(sys)('picture_file')\n"
+                                    "exec(sys.argv.pop(1), vars(sys.modules['picture_file']))\n";
+    run_python(program_path(given.program), with_module + (is_result ? sequence_script : plot_script), words);
 }
 
 int python_command(const std::vector<std::string>& words) {

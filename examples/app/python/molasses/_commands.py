@@ -42,6 +42,8 @@ def _parser() -> argparse.ArgumentParser:
     unknown = f"An unknown and its bounds: {BOUNDS}. The key may be scale(key) or offset(key)."
     add("--find", metavar="KEY=BOUNDS", action="append", required=True, help=unknown)
     add("--against", metavar="[HEADING=]KEY", action="append", default=[], help="The key that a column scans")
+    meaning = "What a column holds, as in survival, error or shots. With no meaning it is left out."
+    add("--column", metavar="HEADING=MEANING", action="append", default=[], help=meaning)
 
     for add in (optimize.add_argument, fit.add_argument):
         add("--out", metavar="DIR", type=Path, required=True, help="The folder. The same command goes on from it.")
@@ -101,7 +103,8 @@ def _answer(given: argparse.Namespace, team: Team) -> Optimum | Fit:
         if given.command == "fit":
             from ._fit import find_fit
 
-            return find_fit(scenario, given.data, _bounds(given.find), against=given.against, **common)
+            columns = {"against": given.against, "column": given.column}
+            return find_fit(scenario, given.data, _bounds(given.find), **columns, **common)
         from ._optimize import find_optimum
 
         aims = {"goal": given.goal, "require": given.require, "tolerance": given.tolerance}

@@ -70,6 +70,7 @@ def fit(
     data: "str | os.PathLike[str] | pandas.DataFrame",
     find: Bounds,
     against: str | Sequence[str] = (),
+    column: str | Sequence[str] = (),
     points: int | None = None,
     out: str | os.PathLike[str] | None = None,
     threads: int = 0,
@@ -79,8 +80,8 @@ def fit(
     """Finds the values of up to six unknowns that explain `data`, a CSV file or a DataFrame.
 
     `find` gives each its bounds, as `optimize` takes them. An unknown is a key, "scale(KEY)" or "offset(KEY)". `against`
-    names the scanned key, if its heading does not. `points` is the most runs that the search makes. `out` is a folder,
-    from which the same call goes on.
+    names the scanned key, if its heading does not. `column` says what others hold, as "HEADING=MEANING". `points` is
+    the most runs that the search makes. `out` is a folder, from which the same call goes on.
     """
     from ._fit import find_fit
 
@@ -94,6 +95,7 @@ def fit(
             table,
             find,
             against=_listed(against),
+            column=_listed(column),
             points=points,
             folder=_folder(out),
             team=Team(Module(threads)),

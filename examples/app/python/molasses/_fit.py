@@ -70,7 +70,7 @@ class Fitting:
                 cause = result.get("failure") or " ".join(result["warnings"][:1]) or "its model has no such figure."
                 raise RuntimeError(f"most runs give no {curve.quantity.name}: narrow the bounds. The first: {cause}")
             places, figures = zip(*known)
-            models.append(CurveModel(curve, self.settings, np.array(places), figures))
+            models.append(CurveModel(curve, self.settings, self.unknowns, np.array(places), figures))
             if better := [(run.note["place"], f) for run in refined if (f := curve.quantity.predicted(run.result))]:
                 models[-1].correct(np.array([place for place, _ in better]), [figure for _, figure in better])
         return Posterior(models, len(self.unknowns))
@@ -121,7 +121,7 @@ def _require_sound(
         changes = changes_for(unknowns, middle, data.scans, row, given)
         checked = team.engine.check(scenario.changed(f"{key}={text}" for key, text in changes.items()))
         for curve in data.curves:
-            curve.quantity.require_in(checked["scenario"])
+            curve.quantity.require_in(checked["scenario"], curve.heading)
 
 
 def find_fit(
@@ -130,6 +130,7 @@ def find_fit(
     find: Bounds,
     *,
     against: Sequence[str],
+    column: Sequence[str] = (),
     points: int | None,
     folder: Path | None,
     team: Team,
@@ -137,14 +138,14 @@ def find_fit(
 ) -> Fit:
     unknowns = parameters_of(find)
     scenario = with_lists(team.engine, scenario, [one.key for one in unknowns])
-    data = read_data(table, against, team.engine.check(scenario)["scenario"])
+    data = read_data(table, against, team.engine.check(scenario)["scenario"], column)
     scenario = with_lists(team.engine, scenario, [scan.key for scan in data.scans])
     is_steady = all(curve.quantity.name == "temperature" for curve in data.curves)
     if is_steady and accepts(team.engine, scenario, WITHOUT_LIFETIME):
         scenario = scenario.changed([WITHOUT_LIFETIME])
     checked = team.engine.check(scenario)
     resolved = checked["scenario"]
-    require_distinct(unknowns, data.scans)
+    require_distinct(unknowns, data)
     _require_sound(scenario, data, unknowns, resolved, team)
     measured = sum(len(curve.rows) for curve in data.curves)
     least = len(unknowns) + (3 if any(c.errors is None and c.shots is None for c in data.curves) else 1)

@@ -1,5 +1,6 @@
 """What a fit found: the unknowns with their errors, whether the model fits at all, and a picture."""
 
+import io
 import json
 import math
 from collections.abc import Sequence
@@ -90,7 +91,8 @@ class Fit:
     def save(self, folder: Path) -> None:
         write_whole(folder / "result.json", json.dumps(self.to_dict(), indent=2) + "\n")
         write_whole(folder / "fit.csv", csv_text(self._rows))
-        self.plot().savefig(folder / "fit.png", dpi=130)
+        self.plot().savefig(picture := io.BytesIO(), format="png", dpi=130)
+        write_whole(folder / "fit.png", picture.getvalue())
 
 
 def _measurements(data: Data, posterior: "Posterior") -> list[dict[str, Any]]:
@@ -127,7 +129,7 @@ def _surprise(earlier: "Posterior", checks: Sequence[Run]) -> float:
         if found:
             places, figures = (np.array(part) for part in zip(*found))
             settings, guess = np.hsplit(places, [model.settings.shape[1]])
-            miss = figures[:, 0] - model.mean(guess[0], settings)[0]
+            miss = (model.scaled(figures[:, 0], guess[0]) - model.mean(guess[0], settings))[0]
             # A miss that is small beside the data's errors does no harm.
             own = np.diag(figures[:, 1] ** 2 + (np.median(model.errors) / 2) ** 2)
             total += miss @ np.linalg.solve(model.covariance(guess[0], settings) + own, miss)

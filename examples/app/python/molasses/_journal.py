@@ -16,11 +16,11 @@ FORMAT = 1
 LIMITS = ("time_limit", "rounds", "work_limit")
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """The file appears whole, or not at all."""
     draft = path.with_name(path.name + ".molasses-draft")
-    with draft.open("w", encoding="utf-8", newline="") as file:
-        file.write(text)
+    with draft.open("wb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)

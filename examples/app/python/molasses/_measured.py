@@ -17,20 +17,22 @@ SHARES = {"": 1.0, "%": 0.01, "fraction": 1.0, "1": 1.0, "-": 1.0}
 @dataclass(frozen=True)
 class Quantity:
     name: str
-    words: tuple[str, ...]  # of which a column's name has one
+    words: tuple[str, ...]  # of which a column's name has one, and else only qualifiers
     unit: str
     units: dict[str, float]  # each, in the first
     figures: tuple[str, ...]  # of which the first that a run has predicts it
     needs: str
+    qualifiers: tuple[str, ...] = ()
 
     @property
     def is_share(self) -> bool:
         return self.units is SHARES
 
-    def require_in(self, scenario: dict[str, Any]) -> None:
+    def require_in(self, scenario: dict[str, Any], heading: str) -> None:
         has_exposure = is_sequence(scenario) or "exposure" in scenario.get("imaging", {})
         if not set(self.figures) & set(figures_in(scenario)) or ("exposure" in self.needs and not has_exposure):
-            raise Refused(f"to predict the {self.name}, the scenario needs {self.needs}")
+            hint = f'If the column "{heading}" is not that, name the measured one: --column "HEADING=survival"'
+            raise Refused(f"to predict the {self.name}, the scenario needs {self.needs}. {hint}")
 
     def predicted(self, result: dict[str, Any]) -> Estimate | None:
         key = next((key for key in self.figures if key in result), "")
@@ -56,13 +58,16 @@ class Quantity:
 
 LOSSES = ("survival_with_gas", "survival", "share_lost")
 TIMED = "stages, or else a trap and imaging.exposure"
+ODDS = ("probability", "prob", "p", "fraction", "share", "percentage")
 KELVIN = {"uK": 1.0, "μK": 1.0, "muK": 1.0, "UK": 1.0, "nK": 1e-3, "mK": 1e3, "K": 1e6}
 COUNTS = dict.fromkeys(("", "e", "e-", "counts", "electrons", "photoelectrons", "photons"), 1.0)
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "min": 60.0}
 LIFETIMES = ("log10_combined_lifetime_s", "log10_lifetime_s")
 QUANTITIES = (
-    Quantity("survival", ("survival", "survived", "retention", "recapture"), "", SHARES, LOSSES, TIMED),
-    Quantity("loss", ("loss", "lost"), "", SHARES, LOSSES, TIMED),
+    Quantity(
+        "survival", ("survival", "survived", "retention", "recapture"), "", SHARES, LOSSES, TIMED, (*ODDS, "rate")
+    ),
+    Quantity("loss", ("loss", "lost"), "", SHARES, LOSSES, TIMED, ODDS),
     Quantity(
         "temperature", ("temperature", "temp"), "uK", KELVIN, ("temperature_uK",), "a steady state, and no stages"
     ),

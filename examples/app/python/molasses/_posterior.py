@@ -14,8 +14,10 @@ from scipy.optimize import least_squares
 from scipy.stats import multivariate_t
 
 from ._data import Curve
+from ._parameter import Parameter
 from ._result import Estimate
 from ._surrogate import Array, Surrogate, spread_points
+from ._unknown import FACTORS, factor_on
 
 SAMPLES = 3000
 
@@ -23,8 +25,13 @@ SAMPLES = 3000
 class CurveModel:
     """`settings` has the place of each row of the table, and `places` those of the runs: the row's, and the unknowns'."""
 
-    def __init__(self, curve: Curve, settings: Array, places: Array, figures: Sequence[Estimate]) -> None:
+    def __init__(
+        self, curve: Curve, settings: Array, unknowns: Sequence[Parameter], places: Array, figures: Sequence[Estimate]
+    ) -> None:
         self.curve = curve
+        self._unknowns, self._factor = unknowns, factor_on(curve.quantity, unknowns)
+        # The runs depend on no factor, so the surrogate has only the other parts of a place.
+        self._simulated = np.array([True] * settings.shape[1] + [one.key not in FACTORS for one in unknowns])
         self.settings = settings[curve.rows]
         size = 1 if curve.quantity.is_share else np.abs(curve.values).max()
         self._sizes = np.full(len(curve.rows), size) if curve.quantity.is_share else np.abs(curve.values) + 0.01 * size
@@ -39,13 +46,14 @@ class CurveModel:
         )
         values, errors = np.array(figures).T
         smooth, slope = curve.quantity.smoothed(values, self._floor)
-        self._surrogate = Surrogate(places, smooth, errors * slope)
+        self._surrogate = Surrogate(places[:, self._simulated], smooth, errors * slope)
         self._offset = Estimate(0.0, 0.0)  # of the best model from the surrogate, on the smooth scale
 
     def correct(self, places: Array, figures: Sequence[Estimate]) -> None:
         """Shifts the surrogate by its mean distance from these runs of a better model. That shift's error counts too."""
         values, errors = np.array(figures).T
         smooth, slope = self.curve.quantity.smoothed(values, self._floor)
+        places = places[:, self._simulated]
         misses = smooth - self._surrogate.mean(places)
         weights = 1 / ((errors * slope) ** 2 + self._surrogate.error(places) ** 2)
         mean = np.average(misses, weights=weights)
@@ -66,25 +74,37 @@ class CurveModel:
             scatter = np.sqrt(np.mean(((self.curve.values - mean) / self._sizes) ** 2) / freedom)
             self.errors = max(scatter, 1e-4) * self._sizes
 
-    @staticmethod
-    def _joined(settings: Array, guesses: Array) -> Array:
+    def _joined(self, settings: Array, guesses: Array) -> Array:
         guesses = np.atleast_2d(guesses)
-        return np.hstack([np.tile(settings, (len(guesses), 1)), np.repeat(guesses, len(settings), axis=0)])
+        places = np.hstack([np.tile(settings, (len(guesses), 1)), np.repeat(guesses, len(settings), axis=0)])
+        return places[:, self._simulated]
 
-    def mean(self, guesses: Array, settings: Array | None = None) -> Array:
-        """A row for each guess, and a column for each point."""
-        settings = self.settings if settings is None else settings
+    def _factors(self, guesses: Array) -> Array:
+        """A row for each guess."""
+        n = self._factor
+        return np.array([[1.0 if n is None else self._unknowns[n].exact(one[n])] for one in np.atleast_2d(guesses)])
+
+    def scaled(self, figures: Array, guesses: Array) -> Array:
+        """What runs give, with the factor of each guess."""
+        factors = self._factors(guesses)
+        return 1 - factors + factors * figures if self.curve.quantity.name == "loss" else factors * figures
+
+    def _unscaled(self, guesses: Array, settings: Array) -> Array:
         places = self._joined(settings, guesses)
         smooth = np.concatenate(
             [self._surrogate.mean(part) for part in np.array_split(places, len(places) // 20_000 + 1)]
         )
         return self.curve.quantity.restored(smooth + self._offset.value, self._floor).reshape(-1, len(settings))
 
+    def mean(self, guesses: Array, settings: Array | None = None) -> Array:
+        """A row for each guess, and a column for each point."""
+        return self.scaled(self._unscaled(guesses, self.settings if settings is None else settings), guesses)
+
     def covariance(self, guess: Array, settings: Array | None = None) -> Array:
         settings = self.settings if settings is None else settings
-        slope = self.curve.quantity.smoothed(self.mean(guess, settings)[0], self._floor)[1]
+        slope = self.curve.quantity.smoothed(self._unscaled(guess, settings)[0], self._floor)[1]
         smooth = self._surrogate.covariance(self._joined(settings, guess)) + self._offset.error**2
-        return np.array(smooth / np.outer(slope, slope))
+        return np.array(self._factors(guess) ** 2 * smooth / np.outer(slope, slope))
 
 
 @dataclass(frozen=True)

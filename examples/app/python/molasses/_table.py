@@ -16,13 +16,16 @@ from ._scenario import Refused
 MOST_BYTES = 2**20
 ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # those that spreadsheets save. Among more, a short table is misjudged.
 MISSING = {"", "-", "--", "—", "nan", "na", "n/a", "#n/a", "null", "none"}
+STATISTICS = ("mean", "sem", "std", "count", "size")
 DIGITS = r"[-+]?(?:\d(?:[\d.,']|\s(?=\d{3}\b))*|[.,]\d+)(?:[eE][-+]?\d+)?"
 # A number, its error as "+- 0.02" or "(2)", and its unit.
 CELL = re.compile(rf"({DIGITS})\s*(?:(?:±|\+/?-)\s*({DIGITS})|\((\d+)\))?\s*([^\d\s.,;:'(±+-][^;,]*)?")
-UNIT_SUFFIX = r"_([a-zμ]?(?:K|Hz|W|G|s|m)|Gamma|Isat|Er|percent)"
+UNIT = r"[a-zμ]?(?:K|Hz|W|G|s|m)|Gamma|Isat|Er|percent|%"
+# "Error in survival" has no unit.
+UNIT_AFTER_IN = rf"(?!(?i:(?:\S+ )?(?:err\w*|uncertainty)) in (?!(?:{UNIT})$))(.+?) in (.+)"
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     heading: str
     name: str  # in lower case, without the unit
@@ -103,8 +106,8 @@ def _tidied(cell: str) -> str:
 def column_of(heading: str) -> Column:
     """Takes the unit from "Depth (uK)", "depth [uK]", "depth / uK", "depth in uK" or "depth_uK"."""
     heading = heading.lstrip("#' ")
-    forms = (r"(.+?) ?\((.*)\)", r"(.+?) ?\[([^\d*][^][]*)\]", r"(.+?) in (.+)", r"(.+?) ?/ ?(.+)", r"(.+?) ?(%)")
-    found = next(filter(None, (re.fullmatch(form, heading) for form in (*forms, f"(.+){UNIT_SUFFIX}"))), None)
+    forms = (r"(.+?) ?\((.*)\)", r"(.+?) ?\[([^\d*][^][]*)\]", UNIT_AFTER_IN, r"(.+?) ?/ ?(.+)", r"(.+?) ?(%)")
+    found = next(filter(None, (re.fullmatch(form, heading) for form in (*forms, f"(.+)_({UNIT})"))), None)
     name, unit = (heading, "") if found is None or heading.endswith("+/-") else found.groups()
     return Column(heading, name.lower().strip(), "%" if unit.lower() == "percent" else unit.strip())
 
@@ -153,6 +156,11 @@ def _add_row(table: Table, line: int, cells: list[str]) -> None:
         table.lines.append(line)
         for column, cell in zip(table.columns, cells):
             column.cells.append(cell)
+    elif not table.lines and {*cells} <= {"", *STATISTICS}:  # pandas' second row of headings
+        for column, cell in zip(table.columns, cells):
+            column.heading, column.name = f"{cell} {column.heading}".strip(), f"{cell} {column.name}".strip()
+    elif not table.lines and not any(cell and c.heading for c, cell in zip(table.columns, cells)):  # and its third
+        table.columns = [column_of(cell) if cell else column for column, cell in zip(table.columns, cells)]
     elif not table.lines and all(len(cell) < 16 and not (cell and c.unit) for c, cell in zip(table.columns, cells)):
         for column, cell in zip(table.columns, cells):  # a row of units
             column.unit = column.unit or cell.strip("()[]")
@@ -160,18 +168,19 @@ def _add_row(table: Table, line: int, cells: list[str]) -> None:
         table.warnings.append(f"Line {line} of {table.origin} has no number, and is left out.")
 
 
-def read_table(path: Path, is_known: Callable[[Column], bool], wanted: str) -> Table:
-    """The header is the row that has a column which `is_known`. `wanted` names those, for the refusal."""
+def read_table(path: Path, is_known: Callable[[Column], bool]) -> Table:
+    """The header is the row that has a column which `is_known`. Failing that, it is the widest."""
     text = _text_of(path)
-    for delimiter in ";\t|, ":
-        try:
-            rows = _rows(text, delimiter)
-        except csv.Error as fault:
-            raise Refused(f"{path}: this is no CSV file: {fault}") from None
-        if (header := _header_in(rows, is_known)) is not None:
-            break
-    else:
-        raise Refused(f"{path}: no header was found, with rows of numbers below it. It must name {wanted}")
+    try:
+        readings = {delimiter: _rows(text, delimiter) for delimiter in ";\t|, "}
+    except csv.Error as fault:
+        raise Refused(f"{path}: this is no CSV file: {fault}") from None
+    known = [(mark, n) for mark, rows in readings.items() if (n := _header_in(rows, is_known)) is not None]
+    plain = [(mark, n) for mark, rows in readings.items() if (n := _header_in(rows, lambda _: True)) is not None]
+    if not plain:
+        raise Refused(f"{path}: no header was found, with rows of numbers below it")
+    delimiter, header = known[0] if known else max(plain, key=lambda one: len(readings[one[0]][-1][1]))
+    rows = readings[delimiter]
     headings = rows[header][1]
     table = Table(str(path), [column_of(cell) for cell in headings[: max(n for n, h in enumerate(headings) if h) + 1]])
     for line, cells in rows[header + 1 :]:

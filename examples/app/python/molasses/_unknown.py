@@ -1,17 +1,26 @@
 """Turns a row of measurements and a guess at the unknowns into changes to the scenario.
 
 An unknown is a key, or `scale(KEY)` or `offset(KEY)`, which act on the value that the row or the scenario gives it.
+`scale(QUANTITY)` changes no key: it is a factor on what the model predicts.
 """
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ._data import Scan
+from ._data import Data, Scan
+from ._measured import Quantity
 from ._parameter import NUMBER, Parameter, overlap, steps_of, with_unit
 from ._scenario import Refused
 
 ACTION = re.compile(r"(scale|offset)\s*\(\s*(.+?)\s*\)")
+FACTORS = ("scale(survival)", "scale(counts)")
+
+
+def factor_on(quantity: Quantity, unknowns: Sequence[Parameter]) -> int | None:
+    """The place of its factor among the unknowns. That of a loss is the survival's."""
+    key = f"scale({'survival' if quantity.is_share else quantity.name})"
+    return next((n for n, one in enumerate(unknowns) if one.key == key), None)
 
 
 def values_at(part: Any, steps: Sequence[str], path: str = "") -> Iterator[tuple[str, Any]]:
@@ -38,9 +47,12 @@ def _base(key: str, stated: Any, changed: dict[str, tuple[float, str]], scenario
     return float(found[1]), found[2]
 
 
-def require_distinct(unknowns: Sequence[Parameter], scans: Sequence[Scan]) -> None:
-    for one in unknowns:
+def require_distinct(unknowns: Sequence[Parameter], data: Data) -> None:
+    scans = data.scans
+    for n, one in enumerate(unknowns):
         action = ACTION.fullmatch(one.key)
+        if one.key in FACTORS and n not in [factor_on(curve.quantity, unknowns) for curve in data.curves]:
+            raise Refused(f"{one.key}: the table does not measure that", one.key)
         if not action and any(overlap(one.key, scan.key) for scan in scans):
             raise Refused(f"{one.key}: the table gives it. Find scale({one.key}) or offset({one.key})", one.key)
         if action and action[1] == "scale" and one.unit:
@@ -55,6 +67,8 @@ def changes_for(
     changed = {scan.key: (float(scan.values[row]), scan.unit) for scan in scans}
     actions = []
     for one, value in zip(unknowns, values):
+        if one.key in FACTORS:
+            continue
         if action := ACTION.fullmatch(one.key):
             actions.append((action[2], action[1], value, one))
         else:
