@@ -251,6 +251,13 @@ class LaboratorySequences(ProgramTest):
         for changes in ([], ["stage[1].duration=20 ms"], ["stage[1].set.method.motion=wave-packet"]):
             self.assert_near(self.result(pulse, *changes)["photons"]["value"], 1.026, 0.02)  # the Bloch equations'
 
+    def test_gravity_from_any_side_hardly_changes_a_recapture(self):
+        text = RECAPTURE.read_text(encoding="utf-8")
+        none = self.result(text, "environment.gravity=")["survival"]
+        for side in ("-z", "y", "[1, 1, 1]"):
+            with self.subTest(side):
+                self.assert_agrees(self.result(text, f"environment.gravity={side}")["survival"], none["value"], 0.01)
+
     def test_a_last_flight_forgives_no_loss(self):
         light = 'cooling = { kind = "axis", detuning = "-1 Gamma", detuning_from = "site", saturation = 2 }\n'
         stages = 'stage = [{ duration = "25 us" }, { duration = "1 ns", trap = false, light = false }]'

@@ -80,6 +80,17 @@ TEST_CASE("gravity lowers a well as a washboard's formula says, and may leave no
     refuses([&] { return equilibrium(in_the_dark(ideal_well{0.5 * uK, 20 * um}, given)); }, {"gravity", "along x"});
 }
 
+TEST_CASE("a tweezer that points down spills far along its axis") {
+    const tweezer trap{.wavelength = 850 * nm, .waist = 0.9 * um, .depth = 1 * mK};
+    const conditions given{.gravity = {acceleration{}, acceleration{}, standard_gravity}};
+    // The least of U zR^2 / z^2 + m g z.
+    const double rayleigh = std::numbers::pi * 0.9e-6 * 0.9e-6 / 850e-9;
+    const double weight = mass_kg * standard_gravity.si();
+    const double lowering = 1.5 * weight * std::cbrt(2 * mK.si() * rayleigh * rayleigh / weight);
+    CHECK(make_apparatus(atom, trap, dark, given).tilt().lowering * atom.scales().energy.si() ==
+          within(0.01, lowering));
+}
+
 TEST_CASE("a tilt shortens the lifetime alike in both quantum solvers" * doctest::test_suite("long")) {
     const ideal_well trap{250 * uK, 400 * nm};
     const one_axis light{-4 * atom.linewidth(), 4 * atom.saturation_intensity()};

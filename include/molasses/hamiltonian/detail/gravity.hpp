@@ -40,24 +40,12 @@ struct tilted_well {
     }
 
 private:
-    /// Climbs from `from` to the first summit, or to 27 half-widths, and visits each point. Returns the energy there.
-    template <class Energy, class Visit>
-    static double climb(const Energy& tilted, const site_shape& site, const vec3<double>& from,
-                        const vec3<double>& along, Visit&& visit) {
+    /// The point n of 400 on a line, which reach out to 27 half-widths.
+    static vec3<double> point_on(const site_shape& site, const vec3<double>& from, const vec3<double>& along, int n) {
         const auto& width = site.half_width;
-        const double reach = 1 / std::hypot(along[0] / width[0], along[1] / width[1], along[2] / width[2]);
-        double top = tilted(from);
-        for (int n = 0; n <= 400; ++n) {
-            const double s = reach * std::sinh(0.01 * n);
-            const vec3<double> r{from[0] + s * along[0], from[1] + s * along[1], from[2] + s * along[2]};
-            const double here = tilted(r);
-            if (here < top && n > 1) {
-                break;
-            }
-            top = here;
-            visit(n, r);
-        }
-        return top;
+        const double s =
+            std::sinh(0.01 * n) / std::hypot(along[0] / width[0], along[1] / width[1], along[2] / width[2]);
+        return {from[0] + s * along[0], from[1] + s * along[1], from[2] + s * along[2]};
     }
 
     /// Of the paths that run along an axis, and then turn off with the force. A level tweezer spills that way, far from
@@ -69,12 +57,23 @@ private:
         along[axis] = side;
         force[axis] = 0;
         double lowest = bottom + site.depth;
-        const double straight = climb(tilted, site, sag, along, [&](int n, const vec3<double>& r) {
-            if (n % 10 == 0 && force != vec3<double>{}) {
-                const double pass = climb(tilted, site, r, force, [](int /*n*/, const vec3<double>& /*r*/) {});
-                lowest = std::min(lowest, std::max(pass, tilted(r)));
+        double straight = bottom;
+        for (int n = 1; n <= 400; ++n) {
+            const vec3<double> turn = point_on(site, sag, along, n);
+            const double here = tilted(turn);
+            if (here < straight && n > 1) { // the first summit
+                break;
             }
-        });
+            straight = here;
+            if (n % 10 == 0 && force != vec3<double>{}) {
+                // All of this leg counts: beside a focus it falls at first, as the beam widens.
+                double pass = here;
+                for (int m = 2; m <= 400; m += 2) {
+                    pass = std::max(pass, tilted(point_on(site, turn, force, m)));
+                }
+                lowest = std::min(lowest, pass);
+            }
+        }
         return std::min(lowest, straight);
     }
 
