@@ -20,6 +20,14 @@ public:
         }
     }
 
+    /// A chop's swing about the mean trap acts half before a tick and half after it, which is right to second order.
+    void begin_tick(grid_state<Real>& atom) const {
+        if (site_->chops()) {
+            const Real depth = as<Real>(-half_swing(atom.time + plan_->tick / 2));
+            grid_->turn_phases(atom.psi, 1, [&](std::size_t block) { return depth * potentials_[block].value; });
+        }
+    }
+
     /// For the tick that has just ended.
     void apply(grid_state<Real>& atom) const {
         if (site_->terms.heating > 0) {
@@ -41,6 +49,12 @@ private:
         grid_->kick(atom.psi, {along(0), along(1), along(2)}, 1);
     }
 
+    /// Its integral over half of the tick with this middle.
+    [[nodiscard]] double half_swing(double middle) const {
+        const chopper& chop = site_->terms.trap.chop;
+        return site_->chops() ? (chop.softened(plan_->tick).at(middle) - chop.duty) * plan_->tick / 2 : 0;
+    }
+
     void shake(grid_state<Real>& atom) const {
         const trap_modulation& trap = site_->terms.trap;
         const double tick = plan_->tick;
@@ -48,8 +62,7 @@ private:
         const auto noise = [&](double density, std::size_t n) {
             return std::sqrt(trap.chop.duty * density * tick / 2) * unit_noise(uniform[n]);
         };
-        const double swing = site_->chops() ? trap.chop.softened(tick).at(atom.time - tick / 2) - trap.chop.duty : 0;
-        const Real depth = as<Real>(-swing * tick - noise(trap.intensity_noise, 3));
+        const Real depth = as<Real>(-half_swing(atom.time - tick / 2) - noise(trap.intensity_noise, 3));
         const vec3<Real> shift{as<Real>(noise(trap.pointing_noise[0], 0)), as<Real>(noise(trap.pointing_noise[1], 1)),
                                as<Real>(noise(trap.pointing_noise[2], 2))};
         grid_->turn_phases(atom.psi, 1, [&](std::size_t block) {

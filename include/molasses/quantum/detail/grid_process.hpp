@@ -149,6 +149,7 @@ public:
 
     std::array<observation, lanes> advance(batch& one, context& shared) const {
         const bool reads = ++one.ticks_since_reading >= plan().ticks_per_reading;
+        built().disturbances[one.stratum].begin_tick(one.atom);
         const tick_log log = built().trajectories[one.stratum].advance(one.atom, shared, reads && plan().is_timed);
         built().disturbances[one.stratum].apply(one.atom);
         if (reads) {

@@ -124,7 +124,7 @@ struct motion_plan {
     }
 
 private:
-    /// The trap's swing about its mean acts as one kick in each tick.
+    /// The trap's swing about its mean acts as a kick at each end of a tick.
     static double chop_tick(const site_model& site) {
         return site.chops() ? site.terms.trap.chop.shorter_part() / 8 : 1e300;
     }
