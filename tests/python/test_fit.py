@@ -147,6 +147,7 @@ class Tables(SearchTest):
             'depth_uK,survival,survival_error\n"150,5","50%","2%"\n1200,"97,5%","1%"\n',
             "Run,Depth,Survival probability,σ,Date\n,uK,,,\n1,150.5,.5,2e-2,04.03.2026\n2,1200,9.75E-01,0.01,05.03.2026\n",
             "# depth (uK) survival error\n150.5  0.5 0.02\n# 300 0.1 0.1\n1200 0.975   0.01",
+            "error,survival,depth (uK)\n0.02,0.5,150.5\n0.01,0.975,1200\n",
             plain + "300,NaN,\n",
         ]:
             with self.subTest(content):
@@ -221,6 +222,7 @@ class Tables(SearchTest):
             'std: this is the spread.*--column "std=error"': "depth (uK),counts,std\n1,20,3\n",
             'may all be the measurement: "Loss", "Survival"': "depth (uK),Loss,Survival\n1,0.3,0.7\n",
             '--column.*"depth \\(uK\\)", "Loss rate"': "depth (uK),Loss rate\n1,0.3\n",
+            'follows no measured.*"error=counts error"': "counts,depth (uK),error\n20,1,3\n",
             "no header": "100,0.5\n200,0.6\n",
             "save it as CSV": b"PK\x03\x04",
         }.items():

@@ -93,9 +93,13 @@ def _only(table: Table, columns: Sequence[Column], what: str) -> Column | None:
     return columns[0] if columns else None
 
 
+def _subject(errors: Column) -> set[str]:
+    return words_of(errors.name) - ERRORS - SPREADS - RELATIVE - FILLERS
+
+
 def _owner(column: Column, columns: Sequence[Column], measured: Sequence[Measurement]) -> Measurement | None:
     """Of a column of errors: the quantity that it names, or else the one that it follows."""
-    rest = words_of(column.name) - ERRORS - SPREADS - RELATIVE - FILLERS
+    rest = _subject(column)
     named = [
         one
         for one in measured
@@ -104,7 +108,7 @@ def _owner(column: Column, columns: Sequence[Column], measured: Sequence[Measure
     if rest and len(named) == 1 and not rest <= set(named[0].quantity.qualifiers):
         return named[0]
     before = [one for one in columns[: columns.index(column)] if not is_error(one) and one.name not in SHOTS]
-    return next((one for one in named if before and one.values is before[-1]), None)
+    return next((one for one in named if (one.values is before[-1] if before else len(measured) == 1)), None)
 
 
 def _shots_of(table: Table, columns: Sequence[Column], values: Column) -> Column | None:
@@ -128,6 +132,10 @@ def measurements_in(table: Table, columns: Sequence[Column], renamed: Sequence[C
         proper = [column for column in own if ERRORS & words_of(column.name)]
         chosen = [column for column in own if column in renamed] or proper or own
         one.errors = _only(table, chosen, f"the errors of the {one.quantity.name}")
+        for column in filter(is_error, columns if one.errors is None else []):
+            if not _subject(column) and not _owner(column, columns, measured):
+                hint = f'--column "{column.heading}={one.quantity.name} error", or --column "{column.heading}="'
+                raise Refused(f"{table.origin}: {column.heading}: it follows no measured column. Give {hint}")
         if one.quantity.is_share or one.has_spread:
             one.shots = _shots_of(table, columns, one.values)
         if one.errors and one.has_spread and not one.shots:
