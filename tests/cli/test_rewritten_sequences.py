@@ -10,6 +10,7 @@ import unittest
 from program import SPECIES, ProgramTest
 
 DRAWS = int(os.environ.get("MOLASSES_DRAWS", "12"))
+BRIEF_BEFORE_FLIGHT = 139  # the draw in which a wave packet meets 1 ns with no trap, and then a flight
 MODELS = ["semiclassical", "quantum", "wave-packet", "mean-force"]
 HOLD, RAMP, CHOP = 0, 2, 1  # the places of these stages
 PERIOD = 1.0  # of the chop, in us
@@ -159,7 +160,7 @@ class RewrittenSequences(ProgramTest):
         return each | {"photons": found["photons"], "survival": found["survival"]}
 
     def test_each_rewriting_leaves_the_answer_in_every_model(self):
-        for number in range(DRAWS):
+        for number in sorted({*range(DRAWS), BRIEF_BEFORE_FLIGHT}):
             dice = random.Random(number)
             model = MODELS[(number + number // 12) % len(MODELS)]
             rewrite = REWRITINGS[number % len(REWRITINGS)]

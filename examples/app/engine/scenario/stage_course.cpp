@@ -41,6 +41,7 @@ scenario stage_course::at(double share, units::duration time) const {
 void stage_course::describe(stage_choice& into) const {
     const scenario halfway = at(0.5, {});
     std::vector<units::frequency> frequencies;
+    frequencies.reserve(modulations.size() + 1);
     for (const modulated_key& own : modulations) {
         frequencies.push_back(own.wave.frequency);
     }
@@ -54,7 +55,7 @@ void stage_course::describe(stage_choice& into) const {
         into.ramps = into.ramps || slowest != fastest;
     }
     if (ramps.empty() && modulations.empty()) {
-        into.at = [halfway](double /*share*/, units::duration /*time*/) { return halfway; };
+        into.at = [halfway](double /*share*/, units::duration /*time*/) { return scenario(halfway); };
     } else {
         into.at = std::bind_front(&stage_course::at, *this);
     }

@@ -36,7 +36,7 @@ public:
                 std::max(chop_period, one.is == oscillator::kind::drifting ? 0 : 2 * std::numbers::pi / one.frequency);
         }
         constexpr int count = 48;
-        light_.resize(3 * count * std::ssize(terms.drives));
+        light_.resize(std::ssize(terms.drives) * 3 * count);
         std::complex<double>* next = light_.data();
         for (const drive& beams : terms.drives) {
             for (int n = 0; n < count; ++n) {

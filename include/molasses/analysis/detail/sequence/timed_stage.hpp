@@ -40,7 +40,7 @@ public:
     double time;
 
     bool is_on_grid = false;
-    bool is_brief = false; ///< an atom hardly moves in it
+    bool is_brief = false; ///< an atom hardly moves in it, and in its neighbours with the same trap
     double pulse = 0;      ///< for how long its light stays about as it is; 0 in the dark
     std::unique_ptr<piece> middle{};
     std::vector<slice> slices{}; ///< of the stage, or of one period if it `is_periodic`

@@ -126,8 +126,13 @@ private:
             stages[n].pulse = std::ranges::any_of(stages[n].setups, is_lit) ? times[n] : 0;
             fastest = std::max(fastest, samples(stages[n].halfway()).frequency);
         }
-        for (timed_stage& one : stages) {
-            one.is_brief = static_cast<double>(one.passes) * one.time * fastest < 0.02;
+        const std::vector<double> held = unbroken_times([&](std::size_t a, std::size_t b) {
+            const double before = timed_stage::depth_of(stages[a].at_end());
+            return std::abs(timed_stage::depth_of(stages[b].at_start()) - before) <= 0.1 * before;
+        });
+        for (std::size_t n = 0; n < stages.size(); ++n) {
+            const double own = static_cast<double>(stages[n].passes) * stages[n].time;
+            stages[n].is_brief = std::max(own, held[n]) * fastest < 0.02;
         }
     }
 
