@@ -127,8 +127,8 @@ private:
             fastest = std::max(fastest, samples(stages[n].halfway()).frequency);
         }
         const std::vector<double> held = unbroken_times([&](std::size_t a, std::size_t b) {
-            const double before = timed_stage::depth_of(stages[a].at_end());
-            return std::abs(timed_stage::depth_of(stages[b].at_start()) - before) <= 0.1 * before;
+            const double depth = timed_stage::depth_of(stages[a].at_end());
+            return std::abs(timed_stage::depth_of(stages[b].at_start()) - depth) <= 0.1 * depth;
         });
         for (std::size_t n = 0; n < stages.size(); ++n) {
             const double own = static_cast<double>(stages[n].passes) * stages[n].time;
