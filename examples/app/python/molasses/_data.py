@@ -131,9 +131,11 @@ def _error_at(table: Table, row: int, given: Measurement, errors: Column, value:
 def _curve_of(table: Table, given: Measurement, rows: Sequence[int]) -> Curve:
     quantity, column, beside, shots = given.quantity, given.values, given.errors, given.shots
     # Shots that all end alike have no spread, and still an error.
-    is_binomial = quantity.is_share and shots is not None
-    if is_binomial and beside and not any(table.read(row, beside)[0] == 0 for row in rows):
-        is_binomial = False
+    is_binomial = (
+        quantity.is_share
+        and shots is not None
+        and (beside is None or any(table.read(row, beside)[0] == 0 for row in rows))
+    )
     beside = None if is_binomial else beside
     by_shots = shots if is_binomial or given.has_spread else None
     points = []

@@ -81,8 +81,10 @@ class CurveModel:
 
     def _factors(self, guesses: Array) -> Array:
         """A row for each guess."""
-        n = self._factor
-        return np.array([[1.0 if n is None else self._unknowns[n].exact(one[n])] for one in np.atleast_2d(guesses)])
+        guesses = np.atleast_2d(guesses)
+        if self._factor is None:
+            return np.ones((len(guesses), 1))
+        return np.array([[self._unknowns[self._factor].exact(place)] for place in guesses[:, self._factor]])
 
     def scaled(self, figures: Array, guesses: Array) -> Array:
         """What runs give, with the factor of each guess."""
